@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"cotail/estimators"
-	"cotail/internal/plain"
+	"cotail/internal/format/humanize"
 	"cotail/window"
 )
 
@@ -58,7 +58,7 @@ func (b *breachTrigger) fire(a *Alert, t *tick) {
 }
 
 func (b *breachTrigger) resolve(a *Alert) {
-	a.Reason = plain.Counted(b.quiet, "tick") + " passed without both series breaking their value at risk"
+	a.Reason = humanize.Counted(b.quiet, "tick") + " passed without both series breaking their value at risk"
 }
 
 func (b *breachTrigger) interrupt()         { b.quiet = 0 }

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"cotail/estimators"
-	"cotail/internal/jump"
+	"cotail/internal/detector"
 )
 
 // Jump is the condition that tail dependence has risen.
@@ -31,11 +31,11 @@ func (d Drop) arm(c estimators.Config) (trigger, error) {
 	return newDetector(c, d.FalseAlarmEvery, true)
 }
 
-// A detector is a CUSUM of the ticks' scores: it fires when their sum reaches a
+// A changeTrigger is a CUSUM of the ticks' scores: it fires when their sum reaches a
 // limit, and resolves when the sum is back at zero.
-type detector struct {
+type changeTrigger struct {
 	drop  bool
-	limit func(*jump.Reference) float64
+	limit func(*detector.Reference) float64
 	run   storedRun
 }
 
@@ -60,10 +60,10 @@ func newDetector(c estimators.Config, every float64, drop bool) (trigger, error)
 		return nil, fmt.Errorf("false alarms cannot come every %g ticks: use a number such as 5000", every)
 	}
 	windows := every / float64(c.Size)
-	return &detector{drop: drop, limit: func(r *jump.Reference) float64 { return r.Limit(windows, drop) }}, nil
+	return &changeTrigger{drop: drop, limit: func(r *detector.Reference) float64 { return r.Limit(windows, drop) }}, nil
 }
 
-func (d *detector) step(t *tick, firing bool) bool {
+func (d *changeTrigger) step(t *tick, firing bool) bool {
 	e, run := &t.evidence, &d.run
 	if !e.found {
 		return firing
@@ -99,14 +99,14 @@ func (r *storedRun) note(e *evidence) {
 	}
 }
 
-func (d *detector) progress() float64 {
+func (d *changeTrigger) progress() float64 {
 	if d.run.Sum == 0 {
 		return 0
 	}
 	return d.run.Sum / d.run.Limit
 }
 
-func (d *detector) fire(a *Alert, t *tick) {
+func (d *changeTrigger) fire(a *Alert, t *tick) {
 	// The mean w of closeness^α is tdc/(2 − tdc), as either series may be the extreme one.
 	w := d.run.SumPower / float64(d.run.Ticks)
 	after := 2 * w / (1 + w)
@@ -120,29 +120,29 @@ func (d *detector) fire(a *Alert, t *tick) {
 	a.Summary = t.words.change(&d.run, after, d.drop)
 }
 
-func (d *detector) resolve(a *Alert) {
+func (d *changeTrigger) resolve(a *Alert) {
 	a.Reason = "dependence fell again, or the window has absorbed the new level"
 	if d.drop {
 		a.Reason = "dependence rose again, or the window has absorbed the new level"
 	}
 }
 
-func (d *detector) interrupt() { d.run.Sum = 0 }
+func (d *changeTrigger) interrupt() { d.run.Sum = 0 }
 
-func (d *detector) definition() string {
+func (d *changeTrigger) definition() string {
 	if d.drop {
 		return "tdc_drop"
 	}
 	return "tdc_jump"
 }
 
-func (d *detector) save(s *storedRule) {
+func (d *changeTrigger) save(s *storedRule) {
 	if d.run.Sum > 0 {
 		s.Run = &d.run
 	}
 }
 
-func (d *detector) load(s *storedRule) (string, error) {
+func (d *changeTrigger) load(s *storedRule) (string, error) {
 	run := s.Run
 	if run == nil || s.Definition != d.definition() {
 		return "", nil

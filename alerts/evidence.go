@@ -2,20 +2,20 @@ package alerts
 
 import (
 	"cotail/estimators"
-	"cotail/internal/jump"
+	"cotail/internal/detector"
 )
 
 // evidence is what a tick says about dependence, judged by the window before it.
 type evidence struct {
 	found bool
-	jump.Evidence
+	detector.Evidence
 
 	tdc, alpha float64
 	exceedance bool    // X is extreme
 	ratio      float64 // Θ = Y/X, filtered; only for an exceedance
 }
 
-func (e *evidence) weigh(reference *jump.Reference, t *estimators.Tracker, x, y float64) {
+func (e *evidence) weigh(reference *detector.Reference, t *estimators.Tracker, x, y float64) {
 	if e.found = reference.Weigh(&e.Evidence, t.Window(), x, y); !e.found {
 		return
 	}

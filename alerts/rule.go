@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"cotail/estimators"
-	"cotail/internal/jump"
+	"cotail/internal/detector"
 	"cotail/window"
 )
 
@@ -47,9 +47,9 @@ type tick struct {
 	reading   *estimators.Reading // after the tick
 	window    *window.Window      // likewise
 	words     words
-	reference *jump.Reference // before it; nil without a Jump or a Drop
-	evidence  evidence        // judged before it
-	breach    breach          // likewise
+	reference *detector.Reference // before it; nil without a Jump or a Drop
+	evidence  evidence            // judged before it
+	breach    breach              // likewise
 }
 
 func (r Rule) arm(c estimators.Config) (trigger, error) {

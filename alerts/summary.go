@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"cotail/estimators"
-	"cotail/internal/plain"
+	"cotail/internal/format/humanize"
 	"cotail/window"
 )
 
@@ -53,7 +53,7 @@ func (w words) change(run *storedRun, after float64, drop bool) string {
 	if drop {
 		headline, moved, sign = "tail dependence has dropped", "fell", -1
 	}
-	ticks := plain.Counted(run.Ticks, "extreme tick")
+	ticks := humanize.Counted(run.Ticks, "extreme tick")
 	text := fmt.Sprintf("%s since %s. %s ", headline, moment(run.Since), capital(w.chance()))
 
 	// A hedge can weaken a long way before its series share an extreme.
@@ -81,7 +81,7 @@ func (w words) level(l *levelTrigger, r *estimators.Reading) string {
 	if l.streak.Ticks > 1 {
 		text += fmt.Sprintf(", and has been for %d ticks, since %s", l.streak.Ticks, moment(l.streak.Since))
 	}
-	return fmt.Sprintf("%s. That is %s. It rests on %s.", text, w.meaning(l.Field.Name(), r.P), plain.Counted(r.K, "extreme tick"))
+	return fmt.Sprintf("%s. That is %s. It rests on %s.", text, w.meaning(l.Field.Name(), r.P), humanize.Counted(r.K, "extreme tick"))
 }
 
 func (w words) meaning(field string, p float64) string {
@@ -119,22 +119,22 @@ func (w words) meaning(field string, p float64) string {
 // breach describes a joint breach.
 func (w words) breach(b *breach, r *estimators.Reading) string {
 	return fmt.Sprintf("both series broke their %s value at risk at %s. The first %s %s against a forecast of %s, and the second %s %s against %s.",
-		probability(r.P), moment(r.Time), speak(w.tails.X).past, plain.Percent(b.x), plain.Percent(b.varX), speak(w.tails.Y).past, plain.Percent(b.y), plain.Percent(b.varY))
+		probability(r.P), moment(r.Time), speak(w.tails.X).past, humanize.Percent(b.x), humanize.Percent(b.varX), speak(w.tails.Y).past, humanize.Percent(b.y), humanize.Percent(b.varY))
 }
 
 // outlook ends every firing alert: what Y stands to lose, and any doubt about the data.
 func (w words) outlook(a *Alert) string {
 	r := a.Estimate
 	text := fmt.Sprintf(" If the first %ss over %s on the next tick (a %s chance), the second is expected to ",
-		speak(w.tails.X).verb, plain.Percent(r.VaRX), probability(r.P))
+		speak(w.tails.X).verb, humanize.Percent(r.VaRX), probability(r.P))
 	switch {
 	case math.IsNaN(r.MES):
 		text = " The first series' tail is too heavy to put a figure on the second's expected " + speak(w.tails.Y).noun + "."
 	case a.MESAfter != nil:
 		text += fmt.Sprintf("%s going by those ticks, and to %s going by all the last %s, which lag a sudden change.",
-			w.result(*a.MESAfter), w.result(r.MES), plain.Count(r.N))
+			w.result(*a.MESAfter), w.result(r.MES), humanize.Count(r.N))
 	default:
-		text += fmt.Sprintf("%s going by the last %s ticks, which lag a sudden change.", w.result(r.MES), plain.Count(r.N))
+		text += fmt.Sprintf("%s going by the last %s ticks, which lag a sudden change.", w.result(r.MES), humanize.Count(r.N))
 	}
 	if r.Flags.Has(estimators.Outlier) {
 		text += " One of the window's ticks is so large that it may be a bad print."
@@ -145,9 +145,9 @@ func (w words) outlook(a *Alert) string {
 // result words a move of Y, which is negative if it goes against its tail.
 func (w words) result(move float64) string {
 	if move < 0 {
-		return speak(w.tails.Y).opposite + " " + plain.Percent(-move)
+		return speak(w.tails.Y).opposite + " " + humanize.Percent(-move)
 	}
-	return speak(w.tails.Y).verb + " " + plain.Percent(move)
+	return speak(w.tails.Y).verb + " " + humanize.Percent(move)
 }
 
 // apart writes a field's value and a level, with the digits to tell them apart.
@@ -157,20 +157,20 @@ func apart(f estimators.Field, value, level float64) (string, string) {
 		factor, unit = 1, ""
 	}
 	digits := 3
-	for value != level && digits < 10 && plain.Figure(factor*value, digits) == plain.Figure(factor*level, digits) {
+	for value != level && digits < 10 && humanize.Figure(factor*value, digits) == humanize.Figure(factor*level, digits) {
 		digits++
 	}
-	return plain.Figure(factor*value, digits) + unit, plain.Figure(factor*level, digits) + unit
+	return humanize.Figure(factor*value, digits) + unit, humanize.Figure(factor*level, digits) + unit
 }
 
 // share writes a fraction that is known only roughly.
-func share(v float64) string { return plain.Fixed(100*v, 0) + "%" }
+func share(v float64) string { return humanize.Fixed(100*v, 0) + "%" }
 
 func probability(p float64) string { return fmt.Sprintf("%.3g%%", 100*p) }
 
 // moment names the zone of a time of day, since a summary travels without a legend.
 func moment(t time.Time) string {
-	text := plain.Time(t)
+	text := humanize.Time(t)
 	if len(text) > len(time.DateOnly) {
 		text += " UTC"
 	}

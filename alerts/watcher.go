@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"cotail/estimators"
-	"cotail/internal/jump"
+	"cotail/internal/detector"
 )
 
 // A Watcher raises and resolves the alerts of one pair. For each tick, call
@@ -40,9 +40,9 @@ func NewWatcher(t *estimators.Tracker, c estimators.Config, rules []Rule) (*Watc
 			return nil, fmt.Errorf("two rules are named %q", rule.Name)
 		}
 		switch trigger.(type) {
-		case *detector:
+		case *changeTrigger:
 			if w.tick.reference == nil {
-				w.tick.reference = jump.NewReference(c.Size)
+				w.tick.reference = detector.NewReference(c.Size)
 			}
 		case *breachTrigger:
 			w.wantsBreach = true
@@ -160,7 +160,7 @@ func (w *Watcher) Firing() []Alert {
 func (w *Watcher) Progress() float64 {
 	nearest := 0.0
 	for _, watch := range w.watches {
-		if d, ok := watch.trigger.(*detector); ok && !d.drop {
+		if d, ok := watch.trigger.(*changeTrigger); ok && !d.drop {
 			nearest = max(nearest, d.progress())
 		}
 	}

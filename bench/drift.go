@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 
 	"cotail/estimators"
-	"cotail/internal/simulate"
+	"cotail/internal/marketdata/simulate"
 )
 
 func measureDrift(ctx context.Context, _ *workshop) ([]row, error) {

@@ -5,7 +5,7 @@ import (
 
 	"cotail/internal/config"
 	"cotail/internal/engine"
-	"cotail/internal/simulate"
+	"cotail/internal/marketdata/simulate"
 )
 
 // marketSpec is the seeded market on which cotail and every peer are measured.

@@ -13,7 +13,7 @@ import (
 	"github.com/segmentio/kafka-go"
 	"go.uber.org/zap"
 
-	"cotail/internal/testbed"
+	"cotail/internal/testkit/testbed"
 	"cotail/stream"
 )
 

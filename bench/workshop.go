@@ -14,8 +14,8 @@ import (
 	"syscall"
 	"time"
 
-	"cotail/internal/atomicfile"
-	"cotail/internal/simulate"
+	"cotail/internal/marketdata/simulate"
+	"cotail/internal/offline/atomicfile"
 )
 
 // A workshop is the checkout, a scratch directory, and the program built in it.

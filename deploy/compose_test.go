@@ -15,8 +15,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"cotail/internal/testbed"
-	"cotail/internal/testenv"
+	"cotail/internal/testkit/testbed"
+	"cotail/internal/testkit/testenv"
 )
 
 var apache = flag.Bool("apache", false, "run the services of docker-compose.yml without containers; needs Java and Maven")

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"cotail/internal/testenv"
+	"cotail/internal/testkit/testenv"
 )
 
 func run(t *testing.T, program string, args ...string) string {

@@ -3,7 +3,7 @@ package estimators
 import (
 	"math"
 
-	"cotail/internal/exactsum"
+	"cotail/estimators/internal/exactsum"
 )
 
 // hillSum is the sum of the logarithms of a series' largest values.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"cotail/internal/ordered"
+	"cotail/estimators/internal/ordered"
 )
 
 // powerSums keeps the means of z = clamp(cΘ, 0, 1)^α over a changing set of

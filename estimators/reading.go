@@ -7,7 +7,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"cotail/internal/decimal"
+	"cotail/internal/format/decimal"
 )
 
 // A Reading is a pair's [Estimate] at one tick. Its JSON is the estimate

@@ -11,7 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"cotail/estimators"
-	"cotail/internal/ticktest"
+	"cotail/internal/testkit/ticktest"
 )
 
 func TestAReadingSurvivesJSON(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"cotail/estimators"
-	"cotail/internal/ticktest"
+	"cotail/internal/testkit/ticktest"
 )
 
 func newSample(tb testing.TB, x, y []float64) *estimators.Sample {

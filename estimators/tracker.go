@@ -1,8 +1,8 @@
 package estimators
 
 import (
-	"cotail/internal/exactsum"
-	"cotail/internal/ordered"
+	"cotail/estimators/internal/exactsum"
+	"cotail/estimators/internal/ordered"
 	"cotail/window"
 )
 

@@ -17,9 +17,9 @@ import (
 
 	"go.uber.org/zap"
 
+	"cotail/internal/codec/tick"
 	"cotail/internal/engine"
-	"cotail/stream/internal/tick"
-	"cotail/stream/internal/wire"
+	"cotail/internal/kafka"
 )
 
 // A Client is a connection to Kafka, safe for concurrent use. Unless they say
@@ -27,7 +27,7 @@ import (
 type Client struct {
 	config Config
 	log    *zap.Logger
-	wire   *wire.Client
+	wire   *kafka.Client
 }
 
 // NewClient returns a client that connects when it is first used.
@@ -39,8 +39,8 @@ func NewClient(config Config, log *zap.Logger) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := wire.Options{Brokers: config.Brokers, Topics: config.Topics.all(), TLS: config.TLS, SASL: mechanism}
-	return &Client{config, log, wire.NewClient(options, log)}, nil
+	options := kafka.Options{Brokers: config.Brokers, Topics: config.Topics.all(), TLS: config.TLS, SASL: mechanism}
+	return &Client{config, log, kafka.NewClient(options, log)}, nil
 }
 
 // Close releases the connections, once nothing is using the client.
@@ -87,7 +87,7 @@ func (c *Client) Feed(ctx context.Context, ticks iter.Seq[Tick], perSecond float
 			}
 			sent = queued
 		}
-		if early > 0 && !wire.Sleep(ctx, early) {
+		if early > 0 && !kafka.Sleep(ctx, early) {
 			return sent, ctx.Err()
 		}
 		key = append(key[:0], t.Pair...)

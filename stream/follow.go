@@ -10,7 +10,7 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
-	"cotail/stream/internal/wire"
+	"cotail/internal/kafka"
 )
 
 // pollWait is how long an idle fetch waits. A record ends the wait at once, so
@@ -88,15 +88,15 @@ func (f *follower) untilChanged(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	readers := make([]*wire.Reader, topic.Partitions())
+	readers := make([]*kafka.Reader, topic.Partitions())
 	for partition := range readers {
 		offset, ok := f.cursor.Offsets[partition]
 		if !ok || f.cursor.TopicID != topic.ID {
-			offset = wire.Oldest
+			offset = kafka.Oldest
 		}
-		readers[partition] = &wire.Reader{
+		readers[partition] = &kafka.Reader{
 			Client: f.client.wire, Topic: f.topic, Partition: partition, TopicID: topic.ID, Offset: offset,
-			OnJump: func(j wire.Jump) { logJump(f.client.log.With(zap.Int("partition", partition)), f.topic, j) },
+			OnJump: func(j kafka.Jump) { logJump(f.client.log.With(zap.Int("partition", partition)), f.topic, j) },
 		}
 	}
 	group, ctx := errgroup.WithContext(ctx)
@@ -112,7 +112,7 @@ func (f *follower) untilChanged(ctx context.Context) error {
 	return group.Wait()
 }
 
-func (f *follower) read(ctx context.Context, reader *wire.Reader) error {
+func (f *follower) read(ctx context.Context, reader *kafka.Reader) error {
 	var records []Record
 	for {
 		polled, err := reader.Poll(ctx, pollWait)
@@ -145,14 +145,14 @@ func (f *follower) deliver(records []Record) error {
 	return f.failed
 }
 
-func logJump(log *zap.Logger, topic string, j wire.Jump) {
+func logJump(log *zap.Logger, topic string, j kafka.Jump) {
 	log = log.With(zap.String("topic", topic), zap.Int64("offset", j.From), zap.Int64("continuing_at", j.To))
 	switch j.Cause {
-	case wire.Expired:
+	case kafka.Expired:
 		log.Warn("records were deleted before they were read: raise the topic's retention", zap.Int64("lost", j.To-j.From))
-	case wire.Recreated:
+	case kafka.Recreated:
 		log.Warn("the topic was deleted and created again; reading it from its start")
-	case wire.Shortened:
+	case kafka.Shortened:
 		log.Warn("the log ends before the offset reached, so it was truncated or recreated; reading it from its start")
 	}
 }

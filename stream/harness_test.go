@@ -19,8 +19,8 @@ import (
 	"go.uber.org/zap/zaptest/observer"
 
 	"cotail/estimators"
-	"cotail/internal/broker"
 	"cotail/internal/engine"
+	"cotail/internal/kafka/embedded"
 	"cotail/stream"
 )
 
@@ -36,7 +36,7 @@ var nop = zap.NewNop()
 // A world is a broker, and the settings of the instances that a test starts.
 type world struct {
 	*testing.T
-	broker   *broker.Broker
+	broker   *embedded.Broker
 	config   stream.Config
 	settings engine.Settings
 	client   *stream.Client
@@ -46,7 +46,7 @@ func newWorld(t *testing.T, extra ...kfake.Opt) *world {
 	t.Helper()
 	t.Parallel()
 	w := &world{T: t, config: stream.DefaultConfig(), settings: settingsFor(100)}
-	w.startBroker(broker.Options{Listen: "127.0.0.1:0", Extra: extra})
+	w.startBroker(embedded.Options{Listen: "127.0.0.1:0", Extra: extra})
 	w.config.Brokers = []string{w.broker.Addr()}
 	w.config.Partitions, w.config.SessionTimeout, w.config.CheckpointEvery = 2, 5*time.Second, time.Hour
 	w.client = w.connect(nop)
@@ -64,8 +64,8 @@ func (w *world) must(err error) {
 	}
 }
 
-func (w *world) startBroker(opts broker.Options) {
-	b, err := broker.Start(opts)
+func (w *world) startBroker(opts embedded.Options) {
+	b, err := embedded.Start(opts)
 	w.must(err)
 	w.Cleanup(b.Close)
 	w.broker = b

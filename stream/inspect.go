@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"cotail/internal/engine"
-	"cotail/stream/internal/checkpoint"
+	"cotail/internal/kafka/checkpoint"
 )
 
 var errUnknownPair = errors.New("no such pair")

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"cotail/internal/engine"
-	"cotail/stream/internal/wire"
+	"cotail/internal/kafka"
 )
 
 // A Monitor is one instance of the service. It owns some partitions of the tick
@@ -76,14 +76,14 @@ func (m *Monitor) run(ctx context.Context) error {
 	tasks.Go(func() error { return m.desk.follow(ctx) })
 	tasks.Go(func() error { return m.sweep(ctx) })
 	tasks.Go(func() error {
-		group := wire.Group{ID: c.config.Group, Topic: c.config.Topics.Ticks, SessionTimeout: c.config.SessionTimeout}
+		group := kafka.Group{ID: c.config.Group, Topic: c.config.Topics.Ticks, SessionTimeout: c.config.SessionTimeout}
 		return c.wire.Join(ctx, group, m.work)
 	})
 	return tasks.Wait()
 }
 
 // work runs the partitions of one assignment.
-func (m *Monitor) work(ctx context.Context, a *wire.Assignment) error {
+func (m *Monitor) work(ctx context.Context, a *kafka.Assignment) error {
 	m.log.Info("partitions assigned", zap.String("group", m.client.config.Group), zap.Ints("partitions", a.Partitions))
 	tasks, ctx := errgroup.WithContext(ctx)
 	for _, p := range m.assign(a) {
@@ -98,7 +98,7 @@ func (m *Monitor) work(ctx context.Context, a *wire.Assignment) error {
 
 // assign returns the partitions of an assignment. Those that were this
 // instance's all along keep their state, which saves restoring it.
-func (m *Monitor) assign(a *wire.Assignment) []*partition {
+func (m *Monitor) assign(a *kafka.Assignment) []*partition {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	for id, p := range m.partitions {

@@ -11,7 +11,7 @@ import (
 	"go.uber.org/zap"
 
 	"cotail/alerts"
-	"cotail/stream/internal/wire"
+	"cotail/internal/kafka"
 )
 
 const (
@@ -32,7 +32,7 @@ const reasonOrphaned = "the monitor no longer follows it, as the pair's settings
 // then been read to its end. An unbroken run never has one.
 type sweeper struct {
 	monitor *Monitor
-	readers []*wire.Reader
+	readers []*kafka.Reader
 	open    map[string]*openAlert   // by id
 	ended   map[[2]string]alertHead // the latest resolution of each pair and rule
 }
@@ -62,7 +62,7 @@ type openAlert struct {
 
 func (m *Monitor) sweep(ctx context.Context) error {
 	s := sweeper{monitor: m, open: make(map[string]*openAlert), ended: make(map[[2]string]alertHead)}
-	for wire.Sleep(ctx, sweepEvery) {
+	for kafka.Sleep(ctx, sweepEvery) {
 		owned, _ := m.owned()
 		for _, p := range owned {
 			s.lookIn(p)
@@ -106,7 +106,7 @@ func (s *sweeper) readToEnd(ctx context.Context) error {
 	}
 	for partition := range topic.Partitions() {
 		if partition == len(s.readers) {
-			s.readers = append(s.readers, &wire.Reader{Client: client, Topic: name, Partition: partition, Offset: wire.Oldest})
+			s.readers = append(s.readers, &kafka.Reader{Client: client, Topic: name, Partition: partition, Offset: kafka.Oldest})
 		}
 		if err := s.readers[partition].ReadToEnd(ctx, s.note); err != nil {
 			return err
@@ -115,7 +115,7 @@ func (s *sweeper) readToEnd(ctx context.Context) error {
 	return nil
 }
 
-func (s *sweeper) note(r wire.Record) {
+func (s *sweeper) note(r kafka.Record) {
 	var a alertHead
 	if json.Unmarshal(r.Value, &a) != nil {
 		return

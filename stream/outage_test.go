@@ -9,13 +9,13 @@ import (
 	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kmsg"
 
-	"cotail/internal/broker"
+	"cotail/internal/kafka/embedded"
 )
 
 func TestOutageIsWaitedOut(t *testing.T) {
 	dir := t.TempDir()
 	w := newWorld(t)
-	durable := broker.Options{Listen: w.broker.Addr(), DataDir: dir}
+	durable := embedded.Options{Listen: w.broker.Addr(), DataDir: dir}
 	w.broker.Close()
 	in := w.start() // before its broker and its topics
 	w.await("a reason for not being ready", func() bool { return strings.Contains(in.Ready().Error(), "refused") })

@@ -10,8 +10,8 @@ import (
 	"go.uber.org/zap"
 
 	"cotail/internal/engine"
-	"cotail/stream/internal/checkpoint"
-	"cotail/stream/internal/wire"
+	"cotail/internal/kafka"
+	"cotail/internal/kafka/checkpoint"
 )
 
 // How long a partition that is given up may take to write its last output and
@@ -27,12 +27,12 @@ type partition struct {
 	id      int
 	log     *zap.Logger
 
-	ticks wire.Reader
-	epoch int64       // see checkpoint.Position
-	jumps []wire.Jump // of the last poll
+	ticks kafka.Reader
+	epoch int64        // see checkpoint.Position
+	jumps []kafka.Jump // of the last poll
 
-	output                             *wire.Producer
-	estimates, alerts, rejected, notes *wire.Queue
+	output                             *kafka.Producer
+	estimates, alerts, rejected, notes *kafka.Queue
 	unacknowledged                     tally
 	scratch                            []byte
 
@@ -69,13 +69,13 @@ func newPartition(m *Monitor, id int) *partition {
 		output: m.client.wire.NewProducer(),
 		stats:  PartitionStats{Partition: id},
 	}
-	p.ticks = wire.Reader{Client: m.client.wire, Topic: m.client.config.Topics.Ticks, Partition: id}
-	p.ticks.OnJump = func(j wire.Jump) { p.jumps = append(p.jumps, j) }
+	p.ticks = kafka.Reader{Client: m.client.wire, Topic: m.client.config.Topics.Ticks, Partition: id}
+	p.ticks.OnJump = func(j kafka.Jump) { p.jumps = append(p.jumps, j) }
 	return p
 }
 
 // run processes ticks until ctx ends, and then leaves a checkpoint.
-func (p *partition) run(ctx context.Context, a *wire.Assignment) error {
+func (p *partition) run(ctx context.Context, a *kafka.Assignment) error {
 	p.settled = false
 	if !p.restored.Load() {
 		if err := p.restore(ctx, a.Committed[p.id]); err != nil {
@@ -95,7 +95,7 @@ func (p *partition) run(ctx context.Context, a *wire.Assignment) error {
 	return err
 }
 
-func (p *partition) consume(reading, writing context.Context, a *wire.Assignment) error {
+func (p *partition) consume(reading, writing context.Context, a *kafka.Assignment) error {
 	for last := false; !last; {
 		asked := time.Now()
 		records, answered := p.poll(reading, a)
@@ -132,7 +132,7 @@ func (p *partition) consume(reading, writing context.Context, a *wire.Assignment
 
 // stepUntilFull takes records until their output is due to be written, and
 // returns the rest.
-func (p *partition) stepUntilFull(records []wire.Record) []wire.Record {
+func (p *partition) stepUntilFull(records []kafka.Record) []kafka.Record {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for i := range records {
@@ -170,7 +170,7 @@ func (p *partition) outlast(ctx context.Context) (later context.Context, release
 		if p.monitor.client.wire.Trouble() != nil {
 			grace = handoverTimeInOutage
 		}
-		wire.Sleep(later, grace)
+		kafka.Sleep(later, grace)
 		cancel()
 	})
 	return later, func() { stop(); cancel() }

@@ -9,8 +9,8 @@ import (
 	"go.uber.org/zap"
 
 	"cotail/internal/engine"
-	"cotail/stream/internal/checkpoint"
-	"cotail/stream/internal/wire"
+	"cotail/internal/kafka"
+	"cotail/internal/kafka/checkpoint"
 )
 
 // restore takes up the newest checkpoint that is whole, or else the oldest tick.
@@ -38,7 +38,7 @@ func (p *partition) restore(ctx context.Context, committed int64) error {
 		return err
 	}
 
-	p.saved, p.mustSave = checkpoint.Position{Offset: wire.Oldest}, found == nil
+	p.saved, p.mustSave = checkpoint.Position{Offset: kafka.Oldest}, found == nil
 	if found != nil {
 		p.saved, p.mustCommit = found.Position, found.Offset != committed
 	} else if committed > 0 {
@@ -55,7 +55,7 @@ func (p *partition) restore(ctx context.Context, committed int64) error {
 }
 
 func (p *partition) openQueues(ctx context.Context, topics Topics) (err error) {
-	open := func(topic string) (queue *wire.Queue) {
+	open := func(topic string) (queue *kafka.Queue) {
 		if err == nil {
 			queue, err = p.output.Queue(ctx, topic)
 		}

@@ -6,8 +6,8 @@ import (
 
 	"go.uber.org/zap"
 
-	"cotail/stream/internal/checkpoint"
-	"cotail/stream/internal/wire"
+	"cotail/internal/kafka"
+	"cotail/internal/kafka/checkpoint"
 )
 
 // Large checkpoints are spaced out, so that the state topic takes about this
@@ -70,7 +70,7 @@ func (p *partition) checkpoint(ctx context.Context) error {
 // commit gives the group the last checkpoint's offset. Nothing is restored from
 // that. It shows the lag to Kafka's own tools, and its acceptance is the proof
 // of ownership that Prune needs.
-func (p *partition) commit(ctx context.Context, a *wire.Assignment) error {
+func (p *partition) commit(ctx context.Context, a *kafka.Assignment) error {
 	if err := a.Commit(p.id, p.saved.Offset); err != nil {
 		p.log.Debug("the offset was not committed, so older checkpoints stay for now", zap.Error(err))
 		p.nextCommit = time.Now().Add(commitRetry)

@@ -9,8 +9,8 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"cotail/internal/kafka"
 	"cotail/stream"
-	"cotail/stream/internal/wire"
 )
 
 func TestStateMovesWithItsPartition(t *testing.T) {
@@ -83,8 +83,8 @@ func TestNewPartitionsAreNoticed(t *testing.T) {
 
 func TestPairOnTwoPartitions(t *testing.T) {
 	const pair, n = "x/y0", 12
-	java, librdkafka := wire.Partitioners([]byte(pair), n)
-	before, _ := wire.Partitioners([]byte(pair), 7)
+	java, librdkafka := kafka.Partitioners([]byte(pair), n)
+	before, _ := kafka.Partitioners([]byte(pair), 7)
 	for cause, partitions := range map[string][]int{
 		"different partitioners": {java, librdkafka},
 		"partitions were added":  {before, java},

@@ -12,7 +12,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kfake"
 
-	"cotail/internal/testenv"
+	"cotail/internal/testkit/testenv"
 	"cotail/stream"
 )
 

@@ -6,7 +6,7 @@ import (
 	"net/url"
 	"slices"
 
-	"cotail/stream/internal/wire"
+	"cotail/internal/kafka"
 )
 
 // notesPartition is where in the state topic the small records go. Checkpoints
@@ -19,8 +19,8 @@ const notesPartition = 0
 // briefly after it has been replaced.
 func (c *Client) Lead(ctx context.Context, role string, work func(context.Context) error) error {
 	// Any topic would serve: owning its first partition stands for the role.
-	group := wire.Group{ID: c.config.Group + "." + role, Topic: c.config.Topics.Alerts, SessionTimeout: c.config.SessionTimeout}
-	return c.wire.Join(ctx, group, func(ctx context.Context, a *wire.Assignment) error {
+	group := kafka.Group{ID: c.config.Group + "." + role, Topic: c.config.Topics.Alerts, SessionTimeout: c.config.SessionTimeout}
+	return c.wire.Join(ctx, group, func(ctx context.Context, a *kafka.Assignment) error {
 		if !slices.Contains(a.Partitions, 0) {
 			return nil
 		}
@@ -48,7 +48,7 @@ func (c *Client) Store(ctx context.Context, space string, values map[string][]by
 // the state topic, so call it rarely.
 func (c *Client) Load(ctx context.Context, space string) (map[string][]byte, error) {
 	prefix, values := []byte(c.storePrefix(space)), make(map[string][]byte)
-	err := c.notesReader().ReadToEnd(ctx, func(r wire.Record) {
+	err := c.notesReader().ReadToEnd(ctx, func(r kafka.Record) {
 		if key, ok := bytes.CutPrefix(r.Key, prefix); ok && r.Value == nil {
 			delete(values, string(key))
 		} else if ok {
@@ -65,6 +65,6 @@ func (c *Client) storePrefix(space string) string {
 	return "store/" + url.PathEscape(c.config.Group) + "/" + url.PathEscape(space) + "/"
 }
 
-func (c *Client) notesReader() *wire.Reader {
-	return &wire.Reader{Client: c.wire, Topic: c.config.Topics.State, Partition: notesPartition, Offset: wire.Oldest}
+func (c *Client) notesReader() *kafka.Reader {
+	return &kafka.Reader{Client: c.wire, Topic: c.config.Topics.State, Partition: notesPartition, Offset: kafka.Oldest}
 }

@@ -6,7 +6,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"cotail/stream/internal/wire"
+	"cotail/internal/kafka"
 )
 
 // A pair's old partition holds it for ever, so a split counts only for a while.
@@ -84,12 +84,12 @@ func splitCause(pair string, partitions []int, n int) string {
 		return "the topic was created again with fewer partitions, which moves keys; the pair's window starts again on its new partition"
 	}
 	both := func(a, b int) bool { return a != b && slices.Contains(partitions, a) && slices.Contains(partitions, b) }
-	java, librdkafka := wire.Partitioners([]byte(pair), max(n, 1))
+	java, librdkafka := kafka.Partitioners([]byte(pair), max(n, 1))
 	if len(partitions) == 2 && both(java, librdkafka) {
 		return "producers use different partitioners: set partitioner=murmur2_random in those built on librdkafka, such as kcat"
 	}
 	for fewer := n - 1; fewer > 0 && len(partitions) == 2; fewer-- {
-		if oldJava, oldLibrdkafka := wire.Partitioners([]byte(pair), fewer); both(oldJava, java) || both(oldLibrdkafka, librdkafka) {
+		if oldJava, oldLibrdkafka := kafka.Partitioners([]byte(pair), fewer); both(oldJava, java) || both(oldLibrdkafka, librdkafka) {
 			return "partitions were added to the topic, which moves keys; the pair's window starts again on its new partition"
 		}
 	}

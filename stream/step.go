@@ -10,9 +10,9 @@ import (
 	"go.uber.org/zap"
 
 	"cotail/alerts"
+	"cotail/internal/codec/tick"
 	"cotail/internal/engine"
-	"cotail/stream/internal/tick"
-	"cotail/stream/internal/wire"
+	"cotail/internal/kafka"
 )
 
 // Reasons for rejecting a tick, beside the engine's.
@@ -35,7 +35,7 @@ var reasons = []string{
 const quotedBytes = 64 << 10
 
 // step takes one record, and queues its estimate and alerts or its rejection.
-func (p *partition) step(r *wire.Record) {
+func (p *partition) step(r *kafka.Record) {
 	pair, out, err := p.apply(r)
 	if err != nil {
 		p.reject(r, err)
@@ -55,7 +55,7 @@ func (p *partition) step(r *wire.Record) {
 }
 
 // apply gives a record to its pair's engine. After an error nothing has changed.
-func (p *partition) apply(r *wire.Record) (*pair, engine.Output, error) {
+func (p *partition) apply(r *kafka.Record) (*pair, engine.Output, error) {
 	t, err := admit(r, &p.monitor.client.config.Limits)
 	if err != nil {
 		return nil, engine.Output{}, err
@@ -83,7 +83,7 @@ func (p *partition) apply(r *wire.Record) (*pair, engine.Output, error) {
 
 // admit decodes a record and holds it to the limits. The verdict depends on the
 // record alone, so it is the same when the record is read again.
-func admit(r *wire.Record, limits *Limits) (t tick.Message, err error) {
+func admit(r *kafka.Record, limits *Limits) (t tick.Message, err error) {
 	if r.Err != nil {
 		return t, rejection(reasonMalformed, "the batch that ends here cannot be read: %v", r.Err)
 	}
@@ -148,7 +148,7 @@ type rejectedTick struct {
 	Truncated bool   `json:"truncated,omitempty"`
 }
 
-func (p *partition) reject(r *wire.Record, err error) {
+func (p *partition) reject(r *kafka.Record, err error) {
 	reason := reasonSettings
 	if rejected, ok := errors.AsType[*engine.RejectionError](err); ok {
 		reason = rejected.Reason

@@ -8,11 +8,11 @@ import (
 	"go.uber.org/zap"
 
 	"cotail/estimators"
-	"cotail/internal/broker"
+	"cotail/internal/codec/tick"
 	"cotail/internal/engine"
-	"cotail/internal/simulate"
-	"cotail/stream/internal/tick"
-	"cotail/stream/internal/wire"
+	"cotail/internal/kafka"
+	"cotail/internal/kafka/embedded"
+	"cotail/internal/marketdata/simulate"
 )
 
 // BenchmarkStep is all that a partition does for a tick between reading and
@@ -24,11 +24,11 @@ func BenchmarkStep(b *testing.B) {
 			b.Fatal(err)
 		}
 	}
-	kafka, err := broker.Start(broker.Options{Listen: "127.0.0.1:0"})
+	broker, err := embedded.Start(embedded.Options{Listen: "127.0.0.1:0"})
 	must(err)
-	defer kafka.Close()
+	defer broker.Close()
 	config := DefaultConfig()
-	config.Brokers = []string{kafka.Addr()}
+	config.Brokers = []string{broker.Addr()}
 	client, err := NewClient(config, zap.NewNop())
 	must(err)
 	defer client.Close()
@@ -39,10 +39,10 @@ func BenchmarkStep(b *testing.B) {
 
 	market := simulate.New(simulate.Spec{Series: 2, Volatility: 0.01, Before: simulate.Dependence{Copula: simulate.T, Rho: 0.5}})
 	filling := pairs * settings.TicksToFill()
-	records := make([]wire.Record, filling+b.N)
+	records := make([]kafka.Record, filling+b.N)
 	for i := range records {
 		r, key := market.Next(), fmt.Append(nil, "x/y", i%pairs)
-		records[i] = wire.Record{Key: key, Value: tick.Append(nil, tick.Message{Pair: key, Time: time.Unix(int64(i), 0), X: r[0], Y: r[1]})}
+		records[i] = kafka.Record{Key: key, Value: tick.Append(nil, tick.Message{Pair: key, Time: time.Unix(int64(i), 0), X: r[0], Y: r[1]})}
 	}
 	records = append(p.stepUntilFull(records[:filling]), records[filling:]...)
 	b.ReportAllocs()

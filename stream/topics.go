@@ -11,7 +11,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"cotail/stream/internal/wire"
+	"cotail/internal/kafka"
 )
 
 // Whoever deletes the tick topic probably means to create it again, their way.
@@ -30,8 +30,8 @@ func (c *Client) CreateTopics(ctx context.Context) error {
 		if ctx.Err() == nil && (cause == nil || !errors.Is(err, os.ErrDeadlineExceeded)) {
 			cause = err
 		}
-		if wire.Refused(err) {
-			return wire.Final(err)
+		if kafka.Refused(err) {
+			return kafka.Final(err)
 		}
 		return err
 	})
@@ -43,10 +43,10 @@ func (c *Client) CreateTopics(ctx context.Context) error {
 
 func (c *Client) brokers() string { return strings.Join(c.config.Brokers, ",") }
 
-func (c *Client) createMissing(ctx context.Context, existing map[string]wire.Topic, partitions int) error {
+func (c *Client) createMissing(ctx context.Context, existing map[string]kafka.Topic, partitions int) error {
 	names := c.config.Topics
 	partitions = cmp.Or(existing[names.Ticks].Partitions(), partitions)
-	for _, spec := range []wire.TopicSpec{
+	for _, spec := range []kafka.TopicSpec{
 		// The broker's clock, unlike a producer's, can tell a tick from the future.
 		{Name: names.Ticks, Partitions: partitions, Configs: map[string]string{"message.timestamp.type": "LogAppendTime"}},
 		{Name: names.Estimates, Partitions: partitions},
@@ -77,12 +77,12 @@ func (c *Client) checkStateTopic(ctx context.Context) error {
 	name := c.config.Topics.State
 	var configs map[string]string
 	err := c.wire.Retry(ctx, "reading the settings of "+name, func() (err error) {
-		if configs, err = c.wire.Configs(ctx, name); wire.Refused(err) {
-			return wire.Final(err)
+		if configs, err = c.wire.Configs(ctx, name); kafka.Refused(err) {
+			return kafka.Final(err)
 		}
 		return err
 	})
-	if wire.Refused(err) {
+	if kafka.Refused(err) {
 		c.log.Warn("cannot check that the state topic keeps checkpoints: allow this user DescribeConfigs on it",
 			zap.String("topic", name))
 		return nil
@@ -109,7 +109,7 @@ func (c *Client) watchTopics(ctx context.Context) error {
 	names := c.config.Topics
 	state, _ := c.wire.Known(names.State)
 	partitions := c.config.Partitions
-	for wire.Sleep(ctx, time.Second) {
+	for kafka.Sleep(ctx, time.Second) {
 		began := time.Now()
 		err := c.wire.Retry(ctx, "reaching "+c.brokers(), func() error {
 			existing, err := c.wire.Describe(ctx)
@@ -120,7 +120,7 @@ func (c *Client) watchTopics(ctx context.Context) error {
 			ticks, hasTicks := existing[names.Ticks]
 			partitions = cmp.Or(ticks.Partitions(), partitions) // another number would part pairs from their state
 			if !hasTicks && len(existing) > 0 && time.Since(began) < tickTopicGrace {
-				return fmt.Errorf("%s: %w", names.Ticks, wire.ErrNoTopic)
+				return fmt.Errorf("%s: %w", names.Ticks, kafka.ErrNoTopic)
 			}
 			return c.createMissing(ctx, existing, partitions)
 		})

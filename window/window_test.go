@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"cotail/internal/ticktest"
+	"cotail/internal/testkit/ticktest"
 	"cotail/window"
 )
 

@@ -7,12 +7,12 @@ import (
 	"fmt"
 	"slices"
 
-	"cotail/internal/analysis"
 	"cotail/internal/config"
-	"cotail/internal/history"
-	"cotail/internal/parallel"
-	"cotail/internal/plain"
-	"cotail/internal/report"
+	"cotail/internal/format/humanize"
+	"cotail/internal/marketdata"
+	"cotail/internal/offline/analysis"
+	"cotail/internal/offline/parallel"
+	"cotail/internal/offline/report"
 )
 
 func init() {
@@ -75,7 +75,7 @@ func (c *analyzeCmd) Run(ctx context.Context, con console) error {
 }
 
 // pairs leaves out the series that are conditions.
-func (c *analyzeCmd) pairs(h *history.History) ([]history.Pair, error) {
+func (c *analyzeCmd) pairs(h *marketdata.History) ([]marketdata.Pair, error) {
 	pairs, err := h.Pairs()
 	if err != nil {
 		return nil, blameCall(err)
@@ -87,11 +87,11 @@ func (c *analyzeCmd) pairs(h *history.History) ([]history.Pair, error) {
 			return nil, fmt.Errorf("--given: %w", blameCall(err))
 		}
 		if c.Given[i] = a.Names[1]; c.Given[i] == x {
-			return nil, wrongCallError{fmt.Errorf("--given: %s is X, which is a condition already; name another series", plain.Name(x))}
+			return nil, wrongCallError{fmt.Errorf("--given: %s is X, which is a condition already; name another series", humanize.Name(x))}
 		}
 	}
 	c.Given = slices.Compact(slices.Sorted(slices.Values(c.Given)))
-	pairs = slices.DeleteFunc(pairs, func(p history.Pair) bool { return slices.Contains(c.Given, p.YName) })
+	pairs = slices.DeleteFunc(pairs, func(p marketdata.Pair) bool { return slices.Contains(c.Given, p.YName) })
 	if len(pairs) == 0 {
 		return nil, wrongCallError{errors.New("--given leaves no series to be Y; add one, or drop a condition")}
 	}
@@ -99,19 +99,19 @@ func (c *analyzeCmd) pairs(h *history.History) ([]history.Pair, error) {
 }
 
 // analyze fails for a history that is too short only if all are.
-func (*analyzeCmd) analyze(ctx context.Context, con console, cfg *config.Config, pairs []history.Pair) ([]analysis.Result, error) {
+func (*analyzeCmd) analyze(ctx context.Context, con console, cfg *config.Config, pairs []marketdata.Pair) ([]analysis.Result, error) {
 	bar := con.progress("analyzing", int64(len(pairs)))
 	defer bar.done()
-	results, err := parallel.Map(ctx, pairs, func(_ context.Context, _ int, pair history.Pair) (analysis.Result, error) {
+	results, err := parallel.Map(ctx, pairs, func(_ context.Context, _ int, pair marketdata.Pair) (analysis.Result, error) {
 		defer bar.add(1)
 		r, err := analysis.Analyze(pair, cfg.Sample(pair.Name))
 		if _, ok := errors.AsType[*analysis.RangeError](err); ok {
-			err = wrongCallError{fmt.Errorf("%s: %w", plain.Name(pair.Name), err)}
+			err = wrongCallError{fmt.Errorf("%s: %w", humanize.Name(pair.Name), err)}
 		}
 		return r, err
 	})
 	if err == nil && !slices.ContainsFunc(results, func(r analysis.Result) bool { return r.Unfit == nil }) {
-		err = fmt.Errorf("%s: %w", plain.Name(results[0].Pair), results[0].Unfit)
+		err = fmt.Errorf("%s: %w", humanize.Name(results[0].Pair), results[0].Unfit)
 	}
 	return results, err
 }

@@ -8,11 +8,11 @@ import (
 	"io"
 	"slices"
 
-	"cotail/internal/backtest"
-	"cotail/internal/parallel"
-	"cotail/internal/plain"
-	"cotail/internal/replay"
-	"cotail/internal/report"
+	"cotail/internal/format/humanize"
+	"cotail/internal/offline/backtest"
+	"cotail/internal/offline/parallel"
+	"cotail/internal/offline/replay"
+	"cotail/internal/offline/report"
 )
 
 func init() {
@@ -50,11 +50,11 @@ func (c *backtestCmd) Run(ctx context.Context, con console) error {
 		return err
 	}
 	if !slices.ContainsFunc(results, func(r backtest.Result) bool { return r.Forecasts+r.Degenerate > 0 }) {
-		return fmt.Errorf("%s: %s", plain.Name(results[0].Pair.Name), results[0].Finding())
+		return fmt.Errorf("%s: %s", humanize.Name(results[0].Pair.Name), results[0].Finding())
 	}
 	for _, r := range results {
 		for _, warning := range r.Warnings() {
-			con.notice("%s: %s", plain.Name(r.Pair.Name), warning)
+			con.notice("%s: %s", humanize.Name(r.Pair.Name), warning)
 		}
 	}
 	if err := c.Report.write(con, func() report.Report { return report.Backtest(results) }); err != nil {

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"net"
 
-	"cotail/internal/broker"
+	"cotail/internal/kafka/embedded"
 )
 
 func init() {
@@ -33,7 +33,7 @@ func (c *brokerCmd) Run(ctx context.Context, con console) error {
 	if _, _, err := net.SplitHostPort(c.Listen); err != nil {
 		return wrongCallError{fmt.Errorf("--listen: %q is not an address; write HOST:PORT, such as 127.0.0.1:9092", c.Listen)}
 	}
-	b, err := broker.Start(broker.Options{Listen: c.Listen, DataDir: c.DataDir})
+	b, err := embedded.Start(embedded.Options{Listen: c.Listen, DataDir: c.DataDir})
 	if _, ok := errors.AsType[*net.OpError](err); ok {
 		return fmt.Errorf("%w; choose another address with --listen", err)
 	} else if err != nil {

@@ -12,9 +12,9 @@ import (
 	"testing"
 	"time"
 
-	"cotail/internal/broker"
+	"cotail/internal/kafka/embedded"
 	"cotail/internal/notify/notifytest"
-	"cotail/internal/testbed"
+	"cotail/internal/testkit/testbed"
 )
 
 // A desk is a directory in which the real program runs, with a broker of its own
@@ -33,7 +33,7 @@ func newDesk(t *testing.T) *desk {
 		T: t, dir: t.TempDir(), mail: notifytest.SMTP(t, "none"),
 		webhook: notifytest.Webhook(t), pagerDuty: notifytest.PagerDuty(t), slack: notifytest.Slack(t), teams: notifytest.Teams(t),
 	}
-	b, err := broker.Start(broker.Options{Listen: "127.0.0.1:0"})
+	b, err := embedded.Start(embedded.Options{Listen: "127.0.0.1:0"})
 	d.must(err)
 	t.Cleanup(b.Close)
 	d.broker = b.Addr()

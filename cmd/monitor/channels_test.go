@@ -14,7 +14,7 @@ import (
 
 	"cotail/alerts"
 	"cotail/internal/notify/notifytest"
-	"cotail/internal/testbed"
+	"cotail/internal/testkit/testbed"
 )
 
 func TestAKillDuringDeliveryRepeatsOnlyTheMessageInFlight(t *testing.T) {

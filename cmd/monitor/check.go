@@ -12,8 +12,8 @@ import (
 	"text/tabwriter"
 
 	"cotail/internal/config"
+	"cotail/internal/format/humanize"
 	"cotail/internal/notify"
-	"cotail/internal/plain"
 )
 
 func init() {
@@ -58,7 +58,7 @@ func (c *checkCmd) Run(ctx context.Context, con console) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(con.out, "%s is valid.\n", plain.Name(c.Config))
+	fmt.Fprintf(con.out, "%s is valid.\n", humanize.Name(c.Config))
 	if err := printSections(con.out, append([]config.Section{connections}, sections...)...); err != nil {
 		return err
 	}
@@ -77,7 +77,7 @@ func (c *checkCmd) chosenChannels(cfg *config.Config) ([]notify.Channel, error) 
 		return nil, err
 	}
 	if c.Send && len(channels) == 0 {
-		return nil, fmt.Errorf("--send: %s has no channels; add one under channels", plain.Name(c.Config))
+		return nil, fmt.Errorf("--send: %s has no channels; add one under channels", humanize.Name(c.Config))
 	}
 	var names []string
 	for _, channel := range channels {
@@ -116,7 +116,7 @@ func describeConnections(cfg *config.Config) (config.Section, error) {
 	t := kafka.Topics
 	return config.Section{Title: "Service", Rows: [][]string{
 		{"brokers", brokers},
-		{"group", plain.Name(kafka.Group)},
+		{"group", humanize.Name(kafka.Group)},
 		{"topics", strings.Join([]string{t.Ticks, t.Estimates, t.Alerts, t.Rejected, t.State}, ", ")},
 		{"dashboard", dashboard.Listen + ", " + access},
 		{"links", cmp.Or(dashboard.PublicURL, "none in messages; http.public_url would add them")},

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"cotail/internal/config"
-	"cotail/internal/demo"
+	"cotail/internal/service/demo"
 )
 
 func init() {

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"cotail/internal/config"
-	"cotail/internal/feed"
-	"cotail/internal/plain"
+	"cotail/internal/format/humanize"
+	"cotail/internal/marketdata/feed"
 )
 
 func init() {
@@ -70,10 +70,10 @@ func (c *feedCmd) Run(ctx context.Context, con console) error {
 	if err != nil {
 		return fmt.Errorf("stopped after %d of %d ticks; feed again to send the rest", sent, feed.Count(pairs))
 	}
-	what := plain.Name(pairs[0].Name)
+	what := humanize.Name(pairs[0].Name)
 	if len(pairs) > 1 {
-		what = plain.Counted(len(pairs), "pair")
+		what = humanize.Counted(len(pairs), "pair")
 	}
-	fmt.Fprintf(con.out, "Sent %s of %s to %s.\n", plain.Counted(sent, "tick"), what, client.Topics().Ticks)
+	fmt.Fprintf(con.out, "Sent %s of %s to %s.\n", humanize.Counted(sent, "tick"), what, client.Topics().Ticks)
 	return nil
 }

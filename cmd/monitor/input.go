@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"cotail/internal/history"
+	"cotail/internal/marketdata"
 )
 
 // inputFlags are the flags of every command that reads price files.
@@ -38,9 +38,9 @@ type guessFlags struct {
 	HeaderLines  []string `sep:"none" placeholder:"N" help:"How many lines above the data are header; 0 for none."`
 }
 
-func (f inputFlags) options(con console) history.Options {
+func (f inputFlags) options(con console) marketdata.Options {
 	g := f.Guesses
-	return history.Options{
+	return marketdata.Options{
 		X: f.X, Y: f.Y, From: f.From, To: f.To, Every: f.Every, Lags: f.Lag, MaxGap: f.MaxGap,
 		Overrides: map[string][]string{
 			"input": g.Input, "column": g.Column, "time-column": g.TimeColumn, "symbol-column": g.SymbolColumn,
@@ -54,7 +54,7 @@ func (f inputFlags) options(con console) history.Options {
 }
 
 // load reads the files. Warnings go to con.err as series are aligned.
-func (f inputFlags) load(ctx context.Context, con console, files []string) (*history.History, error) {
+func (f inputFlags) load(ctx context.Context, con console, files []string) (*marketdata.History, error) {
 	const steps = 1000 // of the bar, for each file
 	bar := con.progress("reading", int64(steps*len(files)))
 	defer bar.done()
@@ -66,12 +66,12 @@ func (f inputFlags) load(ctx context.Context, con console, files []string) (*his
 			shown[file] = n
 		}
 	}
-	h, err := history.Load(ctx, files, options)
+	h, err := marketdata.Load(ctx, files, options)
 	return h, blameCall(err)
 }
 
 // pairs reads the files and pairs X with each Y.
-func (f inputFlags) pairs(ctx context.Context, con console, files []string) ([]history.Pair, error) {
+func (f inputFlags) pairs(ctx context.Context, con console, files []string) ([]marketdata.Pair, error) {
 	h, err := f.load(ctx, con, files)
 	if err != nil {
 		return nil, err
@@ -82,7 +82,7 @@ func (f inputFlags) pairs(ctx context.Context, con console, files []string) ([]h
 
 // blameCall marks an error that a flag of the reader caused as a wrong call.
 func blameCall(err error) error {
-	if _, ok := errors.AsType[history.FlagError](err); ok {
+	if _, ok := errors.AsType[marketdata.FlagError](err); ok {
 		return wrongCallError{err}
 	}
 	return err

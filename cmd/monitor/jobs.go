@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"os"
 
-	"cotail/internal/plain"
-	"cotail/internal/replay"
+	"cotail/internal/format/humanize"
+	"cotail/internal/offline/replay"
 )
 
 // loadJobs reads the files into pairs, and settles each pair's settings. It
@@ -29,14 +29,14 @@ func loadJobs(ctx context.Context, con console, settings settingsFlags, input in
 		}
 		if fitted && ticks >= s.TicksToFill() {
 			con.notice("%s has only %s, so its window is %s; --window chooses another",
-				plain.Name(pair.Name), plain.Counted(ticks, "tick"), plain.Count(s.Size))
+				humanize.Name(pair.Name), humanize.Counted(ticks, "tick"), humanize.Count(s.Size))
 		}
 		jobs[i], enough = replay.Job{Pair: pair, Settings: s}, enough || ticks >= s.TicksToFill()
 	}
 	if first := jobs[0]; !enough {
 		return nil, fmt.Errorf("%s has %s, and a window of %s needs %s; give more history or a smaller --window",
-			plain.Name(first.Pair.Name), plain.Counted(len(first.Pair.Times), "tick"),
-			plain.Count(first.Settings.Size), plain.Count(first.Settings.TicksToFill()))
+			humanize.Name(first.Pair.Name), humanize.Counted(len(first.Pair.Times), "tick"),
+			humanize.Count(first.Settings.Size), humanize.Count(first.Settings.TicksToFill()))
 	}
 	return jobs, nil
 }

@@ -14,9 +14,9 @@ import (
 	"testing"
 	"time"
 
-	"cotail/internal/history"
-	"cotail/internal/testbed"
-	"cotail/internal/testenv"
+	"cotail/internal/marketdata"
+	"cotail/internal/testkit/testbed"
+	"cotail/internal/testkit/testenv"
 )
 
 // launch starts a command of the real program, and returns it with the first
@@ -114,7 +114,7 @@ func statusOf(t *testing.T, address, path string) int {
 // and with Unix times.
 func keyedTicks(t *testing.T, files ...string) (lines []byte) {
 	t.Helper()
-	h, err := history.Load(t.Context(), files, history.Options{})
+	h, err := marketdata.Load(t.Context(), files, marketdata.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

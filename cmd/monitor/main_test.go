@@ -7,7 +7,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"cotail/internal/testenv"
+	"cotail/internal/testkit/testenv"
 )
 
 func TestMain(m *testing.M) {

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"io"
 
-	"cotail/internal/atomicfile"
-	"cotail/internal/replay"
-	"cotail/internal/report"
+	"cotail/internal/offline/atomicfile"
+	"cotail/internal/offline/replay"
+	"cotail/internal/offline/report"
 )
 
 func init() {

@@ -11,8 +11,8 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"cotail/internal/atomicfile"
-	"cotail/internal/report"
+	"cotail/internal/offline/atomicfile"
+	"cotail/internal/offline/report"
 )
 
 // reportFlag is the flag of every command that can write a report.

@@ -7,7 +7,7 @@ import (
 	"math"
 	"time"
 
-	"cotail/internal/simulate"
+	"cotail/internal/marketdata/simulate"
 )
 
 func init() { register("simulate", groupTry, "Write a seeded test market as CSV.", &simulateCmd{}) }

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"cotail/internal/report"
-	"cotail/internal/study"
+	"cotail/internal/offline/report"
+	"cotail/internal/offline/study"
 )
 
 func init() {

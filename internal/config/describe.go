@@ -10,7 +10,7 @@ import (
 
 	"cotail/alerts"
 	"cotail/internal/engine"
-	"cotail/internal/plain"
+	"cotail/internal/format/humanize"
 )
 
 // A Section is part of a config in plain words: rows of cells under a title.
@@ -27,7 +27,7 @@ func (c *Config) Describe() (sections []Section, doubts []string, err error) {
 	for i := range len(c.Pairs) + 1 {
 		entry, pairs := -1, "all pairs"
 		if i < len(c.Pairs) {
-			entry, pairs = i, plain.Name(c.Pairs[i].Match.String())
+			entry, pairs = i, humanize.Name(c.Pairs[i].Match.String())
 		} else if i > 0 {
 			pairs = "other pairs"
 		}
@@ -87,7 +87,7 @@ func describeSettings(s engine.Settings) string {
 func describePairs(patterns []Pattern) string {
 	names := make([]string, len(patterns))
 	for i, p := range patterns {
-		names[i] = plain.Name(p.String())
+		names[i] = humanize.Name(p.String())
 	}
 	return cmp.Or(strings.Join(names, ", "), "all pairs")
 }

@@ -8,7 +8,7 @@ import (
 	"time"
 	_ "time/tzdata" // a small container image has no zone files
 
-	"cotail/internal/silence"
+	"cotail/internal/service/silence"
 )
 
 const day = 24 * time.Hour

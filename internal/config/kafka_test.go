@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"cotail/internal/config"
-	"cotail/internal/testenv"
+	"cotail/internal/testkit/testenv"
 	"cotail/stream"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"cotail/alerts"
 	"cotail/internal/engine"
-	"cotail/internal/plain"
-	"cotail/internal/silence"
+	"cotail/internal/format/humanize"
+	"cotail/internal/service/silence"
 )
 
 func (c *Config) checkRules() error {
@@ -66,7 +66,7 @@ func (c *Config) DescribeRules() []string {
 func (r *Rule) describe() string {
 	every := ""
 	if r.FalseAlarmEvery != nil {
-		every = ", with a false alarm every " + plain.Counted(int64(*r.FalseAlarmEvery), "tick")
+		every = ", with a false alarm every " + humanize.Counted(int64(*r.FalseAlarmEvery), "tick")
 	}
 	switch r.When {
 	case whenJump:
@@ -74,7 +74,7 @@ func (r *Rule) describe() string {
 	case whenDrop:
 		return "tail dependence drops" + every
 	case whenBreach:
-		return "both series break their value at risk; clears after " + plain.Counted(valueOr(r.HoldTicks, 1), "quiet tick")
+		return "both series break their value at risk; clears after " + humanize.Counted(valueOr(r.HoldTicks, 1), "quiet tick")
 	case whenSilent:
 		return fmt.Sprintf("no tick for %s, %s", *r.After, r.Hours)
 	}
@@ -85,7 +85,7 @@ func (r *Rule) describe() string {
 	if l.Percentile {
 		unit = "percentile "
 	}
-	return fmt.Sprintf("%s %s %s%g for %s; clears at %s%g", r.When, side, unit, l.Threshold, plain.Counted(l.ForTicks, "tick"), unit, l.Clear)
+	return fmt.Sprintf("%s %s %s%g for %s; clears at %s%g", r.When, side, unit, l.Threshold, humanize.Counted(l.ForTicks, "tick"), unit, l.Clear)
 }
 
 // applyRules gives s the rules that match a pair.

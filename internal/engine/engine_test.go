@@ -9,7 +9,7 @@ import (
 	"cotail/alerts"
 	"cotail/estimators"
 	"cotail/internal/engine"
-	"cotail/internal/simulate"
+	"cotail/internal/marketdata/simulate"
 )
 
 var start = time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC)

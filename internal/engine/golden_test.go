@@ -15,8 +15,8 @@ import (
 	"cotail/alerts"
 	"cotail/estimators"
 	"cotail/internal/engine"
-	"cotail/internal/history"
-	"cotail/internal/testenv"
+	"cotail/internal/marketdata"
+	"cotail/internal/testkit/testenv"
 	"cotail/window"
 )
 
@@ -25,7 +25,7 @@ func replayMarket(t *testing.T, pair string, c estimators.Config, each func(engi
 	t.Helper()
 	x, y, _ := strings.Cut(pair, "/")
 	files := []string{testenv.Shared(t, "data", "history", x+".csv"), testenv.Shared(t, "data", "history", y+".csv")}
-	h, err := history.Load(t.Context(), files, history.Options{})
+	h, err := marketdata.Load(t.Context(), files, marketdata.Options{})
 	must(t, err)
 	pairs, err := h.Pairs()
 	must(t, err)

@@ -7,9 +7,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"cotail/internal/board"
-	"cotail/internal/silence"
+	"cotail/internal/service/silence"
 	"cotail/internal/web"
+	"cotail/internal/web/cache"
 	"cotail/stream"
 )
 
@@ -28,7 +28,7 @@ const (
 // the output topics and not this instance's engines, so that any instance shows
 // the whole desk.
 func (s *Service) mountDashboard(ctx context.Context, tasks *errgroup.Group, mux *http.ServeMux) {
-	b := board.New()
+	b := cache.New()
 	dashboard := web.New(s.Monitor, b, s.Client.Topics().Ticks)
 	dashboard.Mount(mux)
 	tasks.Go(func() error { dashboard.Run(ctx); return nil })
@@ -36,7 +36,7 @@ func (s *Service) mountDashboard(ctx context.Context, tasks *errgroup.Group, mux
 	tasks.Go(func() error { return s.followAlerts(ctx, &b.Alerts) })
 }
 
-func (s *Service) followEstimates(ctx context.Context, b *board.Board, dashboard *web.Dashboard) error {
+func (s *Service) followEstimates(ctx context.Context, b *cache.Board, dashboard *web.Dashboard) error {
 	topic := s.Client.Topics().Estimates
 	from, err := s.Client.Tail(ctx, topic, estimatesRecalled)
 	if err != nil {
@@ -51,9 +51,9 @@ func (s *Service) followEstimates(ctx context.Context, b *board.Board, dashboard
 	})
 }
 
-func (s *Service) followAlerts(ctx context.Context, log *board.AlertLog) error {
+func (s *Service) followAlerts(ctx context.Context, log *cache.AlertLog) error {
 	topic := s.Client.Topics().Alerts
-	from, err := s.Client.Tail(ctx, topic, board.AlertsKept)
+	from, err := s.Client.Tail(ctx, topic, cache.AlertsKept)
 	if err != nil {
 		return err
 	}

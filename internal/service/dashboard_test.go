@@ -12,8 +12,8 @@ import (
 	"go.uber.org/zap"
 
 	"cotail/estimators"
-	"cotail/internal/broker"
 	"cotail/internal/config"
+	"cotail/internal/kafka/embedded"
 	"cotail/stream"
 )
 
@@ -24,7 +24,7 @@ func TestDashboardRecallsWhatWasPublishedBeforeItsStart(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	kafka, err := broker.Start(broker.Options{Listen: "127.0.0.1:0"})
+	kafka, err := embedded.Start(embedded.Options{Listen: "127.0.0.1:0"})
 	must(err)
 	defer kafka.Close()
 	settings := stream.DefaultConfig()

@@ -6,7 +6,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"cotail/internal/plain"
+	"cotail/internal/format/humanize"
 	"cotail/stream"
 )
 
@@ -24,7 +24,7 @@ func (s *Service) logFalseAlarms(ctx context.Context) error {
 		perSecond, pairs := s.falseAlarmRate(s.Monitor.Desk())
 		if perSecond > 0 && (perSecond > 2*said || perSecond < said/2) {
 			said = perSecond
-			s.Log.Info("at the present pace of ticks, chance alone will raise a false alarm about every "+plain.Span(1/perSecond),
+			s.Log.Info("at the present pace of ticks, chance alone will raise a false alarm about every "+humanize.Span(1/perSecond),
 				zap.Int("pairs", pairs))
 		}
 	}

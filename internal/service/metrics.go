@@ -3,7 +3,7 @@ package service
 import (
 	"net/http"
 
-	"cotail/internal/metrics"
+	"cotail/internal/service/metrics"
 )
 
 func (s *Service) mountMetrics(mux *http.ServeMux) {

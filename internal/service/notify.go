@@ -6,7 +6,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"cotail/internal/notify"
-	"cotail/internal/silence"
+	"cotail/internal/service/silence"
 )
 
 // startNotifying starts delivery to the channels, and the watch for silent feeds.

@@ -5,7 +5,7 @@ import (
 	"net/http"
 
 	"cotail/internal/config"
-	"cotail/internal/view"
+	"cotail/internal/web/view"
 )
 
 type alertsPage struct {

@@ -7,7 +7,7 @@ import (
 	"net/http"
 
 	"cotail/estimators"
-	"cotail/internal/replay"
+	"cotail/internal/offline/replay"
 )
 
 // alertsInAPI is how many messages /api/alerts gives at most.

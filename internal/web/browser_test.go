@@ -13,8 +13,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"cotail/internal/testbed"
-	"cotail/internal/testenv"
+	"cotail/internal/testkit/testbed"
+	"cotail/internal/testkit/testenv"
 )
 
 const (

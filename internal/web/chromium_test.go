@@ -13,7 +13,7 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
-	"cotail/internal/testenv"
+	"cotail/internal/testkit/testenv"
 )
 
 // A browser is one tab, and a record of its console and its requests.

@@ -18,9 +18,9 @@ import (
 	"sync/atomic"
 	"time"
 
-	"cotail/internal/board"
 	"cotail/internal/engine"
-	"cotail/internal/view"
+	"cotail/internal/web/cache"
+	"cotail/internal/web/view"
 	"cotail/stream"
 )
 
@@ -40,7 +40,7 @@ type Monitor interface {
 // A Dashboard shows a monitor's pairs, with the history and alerts on a board.
 type Dashboard struct {
 	monitor   Monitor
-	board     *board.Board
+	board     *cache.Board
 	tickTopic string
 	scatters  *scatters
 	lastRead  atomic.Int64 // Unix seconds
@@ -53,7 +53,7 @@ type Dashboard struct {
 }
 
 // New returns a Dashboard, which needs [Dashboard.Run] for its scatter plots.
-func New(monitor Monitor, b *board.Board, tickTopic string) *Dashboard {
+func New(monitor Monitor, b *cache.Board, tickTopic string) *Dashboard {
 	return &Dashboard{
 		monitor: monitor, board: b, tickTopic: tickTopic,
 		scatters: newScatters(monitor), rendering: make(chan struct{}, 1),

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"cotail/alerts"
-	"cotail/internal/board"
-	"cotail/internal/plain"
-	"cotail/internal/view"
+	"cotail/internal/format/humanize"
+	"cotail/internal/web/cache"
+	"cotail/internal/web/view"
 )
 
 // nearFiring is the detector's level from which a pair is worth a look.
@@ -18,7 +18,7 @@ const nearFiring = 0.7
 
 // A desk is every pair and alert at one moment.
 type desk struct {
-	pairs    []board.Pair               // by name
+	pairs    []cache.Pair               // by name
 	episodes []view.Episode             // the firing first, and then the newest
 	firing   map[string][]*view.Episode // by pair
 	taken    time.Time
@@ -55,7 +55,7 @@ func (d *Dashboard) desk() *desk {
 
 // pairs returns every pair of the group. Those of this instance are as they are
 // now; the others' statuses are a moment old.
-func (d *Dashboard) pairs() []board.Pair {
+func (d *Dashboard) pairs() []cache.Pair {
 	statuses := d.monitor.Desk()
 	places := make(map[string]int, len(statuses))
 	for i := range statuses {
@@ -81,8 +81,8 @@ func trueFirst(a, b bool) int {
 	return 1
 }
 
-func (s *desk) find(name string) *board.Pair {
-	if i, ok := slices.BinarySearchFunc(s.pairs, name, func(p board.Pair, name string) int { return cmp.Compare(p.Pair, name) }); ok {
+func (s *desk) find(name string) *cache.Pair {
+	if i, ok := slices.BinarySearchFunc(s.pairs, name, func(p cache.Pair, name string) int { return cmp.Compare(p.Pair, name) }); ok {
 		return &s.pairs[i]
 	}
 	return nil
@@ -92,7 +92,7 @@ var severities = []alerts.Severity{alerts.Info, alerts.Warning, alerts.Error, al
 
 // urgency ranks a pair: by the worst severity that fires, then near firing, calm
 // and filling. It is coarse so that rows stay where they are under the pointer.
-func (s *desk) urgency(p *board.Pair) int {
+func (s *desk) urgency(p *cache.Pair) int {
 	urgency := 1
 	if p.Filling() {
 		urgency = 0
@@ -105,7 +105,7 @@ func (s *desk) urgency(p *board.Pair) int {
 	return urgency
 }
 
-func (s *desk) state(p *board.Pair) view.Cell {
+func (s *desk) state(p *cache.Pair) view.Cell {
 	var rules []string
 	for _, e := range s.firing[p.Pair] {
 		rules = append(rules, e.Rule)
@@ -115,14 +115,14 @@ func (s *desk) state(p *board.Pair) view.Cell {
 		return view.Cell{Text: "Firing", Badge: view.Alarm, Detail: strings.Join(rules, ", ")}
 	case p.Filling():
 		return view.Cell{Text: "Filling", Badge: view.Muted, Meter: new(filled(p)),
-			Detail: plain.Count(p.Status.Filled) + " of " + plain.Count(p.Status.Window)}
+			Detail: humanize.Count(p.Status.Filled) + " of " + humanize.Count(p.Status.Window)}
 	case p.Status.Detector >= nearFiring:
 		return view.Cell{Text: "Near firing", Badge: view.Caution}
 	}
 	return view.Cell{Text: "No alert", Badge: view.Calm}
 }
 
-func filled(p *board.Pair) float64 {
+func filled(p *cache.Pair) float64 {
 	return float64(p.Status.Filled) / float64(max(p.Status.Window, 1))
 }
 

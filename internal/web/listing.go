@@ -10,10 +10,10 @@ import (
 	"strconv"
 	"strings"
 
-	"cotail/internal/board"
-	"cotail/internal/chart"
-	"cotail/internal/plain"
-	"cotail/internal/view"
+	"cotail/internal/format/humanize"
+	"cotail/internal/web/cache"
+	"cotail/internal/web/chart"
+	"cotail/internal/web/view"
 )
 
 // A column of the overview may have a value to sort by.
@@ -21,27 +21,27 @@ type column struct {
 	view.Column
 	key       string
 	ascending bool // at the first click, which puts the worst on top
-	value     func(*board.Pair) float64
+	value     func(*cache.Pair) float64
 }
 
 var columns = []column{
 	{view.Column{Name: "Pair X/Y", Wide: true}, "pair", true, nil},
 	{view.Column{Name: "State"}, "", false, nil},
-	{view.Column{Name: "TDC", Numeric: true}, "tdc", false, func(p *board.Pair) float64 { return float64(p.Latest.TDC) }},
+	{view.Column{Name: "TDC", Numeric: true}, "tdc", false, func(p *cache.Pair) float64 { return float64(p.Latest.TDC) }},
 	{view.Column{Name: "Trend"}, "", false, nil},
-	{view.Column{Name: "Detector"}, "detector", false, func(p *board.Pair) float64 { return p.Status.Detector }},
-	{view.Column{Name: "Tail index", Numeric: true}, "alpha", true, func(p *board.Pair) float64 { return float64(p.Latest.Alpha) }},
-	{view.Column{Name: "VaR of X", Numeric: true}, "var_x", false, func(p *board.Pair) float64 { return float64(p.Latest.VaRX) }},
-	{view.Column{Name: "Shortfall of X", Numeric: true}, "es_x", false, func(p *board.Pair) float64 { return float64(p.Latest.ESX) }},
-	{view.Column{Name: "Shortfall of Y", Numeric: true}, "mes", false, func(p *board.Pair) float64 { return float64(p.Latest.MES) }},
-	{view.Column{Name: "Last tick", Numeric: true}, "age", false, func(p *board.Pair) float64 { return -chart.Seconds(p.Arrived) }},
+	{view.Column{Name: "Detector"}, "detector", false, func(p *cache.Pair) float64 { return p.Status.Detector }},
+	{view.Column{Name: "Tail index", Numeric: true}, "alpha", true, func(p *cache.Pair) float64 { return float64(p.Latest.Alpha) }},
+	{view.Column{Name: "VaR of X", Numeric: true}, "var_x", false, func(p *cache.Pair) float64 { return float64(p.Latest.VaRX) }},
+	{view.Column{Name: "Shortfall of X", Numeric: true}, "es_x", false, func(p *cache.Pair) float64 { return float64(p.Latest.ESX) }},
+	{view.Column{Name: "Shortfall of Y", Numeric: true}, "mes", false, func(p *cache.Pair) float64 { return float64(p.Latest.MES) }},
+	{view.Column{Name: "Last tick", Numeric: true}, "age", false, func(p *cache.Pair) float64 { return -chart.Seconds(p.Arrived) }},
 }
 
 // list returns the pairs whose names hold every word of search. The order is a
 // column's key, after a minus for descending, or else urgency.
-func (s *desk) list(search, order string) []*board.Pair {
+func (s *desk) list(search, order string) []*cache.Pair {
 	words := strings.Fields(strings.ToLower(search))
-	var pairs []*board.Pair
+	var pairs []*cache.Pair
 	for i := range s.pairs {
 		name := strings.ToLower(s.pairs[i].Pair)
 		if !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(name, word) }) {
@@ -49,16 +49,16 @@ func (s *desk) list(search, order string) []*board.Pair {
 		}
 	}
 	key, descending := strings.CutPrefix(order, "-")
-	value := func(p *board.Pair) float64 { return -float64(s.urgency(p)) }
+	value := func(p *cache.Pair) float64 { return -float64(s.urgency(p)) }
 	if key == "pair" {
-		value = func(*board.Pair) float64 { return 0 }
+		value = func(*cache.Pair) float64 { return 0 }
 	}
 	for _, c := range columns {
 		if c.key == key && c.value != nil {
 			value = c.value
 		}
 	}
-	slices.SortFunc(pairs, func(p, q *board.Pair) int {
+	slices.SortFunc(pairs, func(p, q *cache.Pair) int {
 		a, b := value(p), value(q)
 		order := cmp.Or(cmp.Compare(a, b), cmp.Compare(p.Pair, q.Pair))
 		if descending {
@@ -106,7 +106,7 @@ func paginate[Row any](rows []Row, query url.Values) ([]Row, pager) {
 	asked, _ := strconv.Atoi(query.Get("page"))
 	number := min(max(asked, 1), (len(rows)-1)/rowsPerPage+1)
 	from, to := (number-1)*rowsPerPage, min(number*rowsPerPage, len(rows))
-	p := pager{Showing: fmt.Sprintf("%s–%s of %s", plain.Count(from+1), plain.Count(to), plain.Count(len(rows)))}
+	p := pager{Showing: fmt.Sprintf("%s–%s of %s", humanize.Count(from+1), humanize.Count(to), humanize.Count(len(rows)))}
 	if from > 0 {
 		p.Previous = link(query, "page", strconv.Itoa(number-1))
 	}

@@ -6,11 +6,11 @@ import (
 	"net/http"
 	"time"
 
-	"cotail/internal/board"
-	"cotail/internal/chart"
 	"cotail/internal/config"
-	"cotail/internal/plain"
-	"cotail/internal/view"
+	"cotail/internal/format/humanize"
+	"cotail/internal/web/cache"
+	"cotail/internal/web/chart"
+	"cotail/internal/web/view"
 )
 
 // alertsOnOverview is how many alerts stand below the pairs.
@@ -41,7 +41,7 @@ func (d *Dashboard) overview(w io.Writer, r *http.Request) (int, error) {
 			"A jump alert fires when the detector reaches 100%. VaR is for X's next tick; the shortfalls are the mean " +
 			"moves of X and Y when X goes beyond it, and a negative one is a hedge. They describe the whole window, so they lag an alert.",
 	}
-	var shown []*board.Pair
+	var shown []*cache.Pair
 	shown, o.Pager = paginate(desk.list(o.Search, o.Sort), query)
 	for _, p := range shown {
 		o.Pairs.Rows = append(o.Pairs.Rows, d.row(desk, p))
@@ -64,9 +64,9 @@ func (s *desk) tiles() []view.Tile {
 		}
 	}
 	tiles := []view.Tile{
-		{Label: "Firing", Value: plain.Count(len(s.firing)), Detail: "with an open alert"},
-		{Label: "Near firing", Value: plain.Count(near), Detail: "detector at " + wholePercent(nearFiring) + " or more"},
-		{Label: "Pairs watched", Value: plain.Count(len(s.pairs)), Detail: "all have a full window"},
+		{Label: "Firing", Value: humanize.Count(len(s.firing)), Detail: "with an open alert"},
+		{Label: "Near firing", Value: humanize.Count(near), Detail: "detector at " + wholePercent(nearFiring) + " or more"},
+		{Label: "Pairs watched", Value: humanize.Count(len(s.pairs)), Detail: "all have a full window"},
 		{Label: "Last tick", Value: s.age(last), Detail: "arrived " + view.Time(last) + " UTC"},
 	}
 	if len(s.firing) > 0 {
@@ -76,12 +76,12 @@ func (s *desk) tiles() []view.Tile {
 		tiles[1].Tone = view.Caution
 	}
 	if filling > 0 {
-		tiles[2].Detail = plain.Count(filling) + " still filling the window"
+		tiles[2].Detail = humanize.Count(filling) + " still filling the window"
 	}
 	return tiles
 }
 
-func (d *Dashboard) row(desk *desk, p *board.Pair) []view.Cell {
+func (d *Dashboard) row(desk *desk, p *cache.Pair) []view.Cell {
 	name := view.Cell{Text: p.Pair, Link: config.PairPage(p.Pair)}
 	last := view.Cell{Text: desk.age(p.Arrived), Detail: view.Time(p.Status.Time)}
 	e := p.Reading()
@@ -91,11 +91,11 @@ func (d *Dashboard) row(desk *desk, p *board.Pair) []view.Cell {
 	name.Detail, last.Detail = view.FlagNames(e.Flags), view.Time(e.Time)
 	return []view.Cell{
 		name, desk.state(p),
-		{Text: plain.Fixed(e.TDC, 2), Detail: view.Interval(&e.Estimate)},
+		{Text: humanize.Fixed(e.TDC, 2), Detail: view.Interval(&e.Estimate)},
 		{Drawing: chart.Spark(d.board.Trend(p.Pair, e.N), 0.2)},
 		{Text: wholePercent(p.Status.Detector), Meter: &p.Status.Detector},
-		{Text: plain.Fixed(e.Alpha, 2)},
-		{Text: plain.Percent(e.VaRX)}, {Text: plain.Percent(e.ESX)}, {Text: plain.Percent(e.MES)},
+		{Text: humanize.Fixed(e.Alpha, 2)},
+		{Text: humanize.Percent(e.VaRX)}, {Text: humanize.Percent(e.ESX)}, {Text: humanize.Percent(e.MES)},
 		last,
 	}
 }

@@ -8,10 +8,10 @@ import (
 	"slices"
 
 	"cotail/estimators"
-	"cotail/internal/board"
-	"cotail/internal/chart"
-	"cotail/internal/plain"
-	"cotail/internal/view"
+	"cotail/internal/format/humanize"
+	"cotail/internal/web/cache"
+	"cotail/internal/web/chart"
+	"cotail/internal/web/view"
 )
 
 // alertsOnPair is how many of a pair's alerts are listed. All are drawn.
@@ -50,7 +50,7 @@ func (d *Dashboard) pair(w io.Writer, r *http.Request) (int, error) {
 	alerts := view.AlertTable(episodes[:min(len(episodes), alertsOnPair)], nil)
 	alerts.Empty = "This pair has had no recent alert."
 	if len(episodes) > alertsOnPair {
-		alerts.Note = fmt.Sprintf("The latest %d of %s.", alertsOnPair, plain.Count(len(episodes)))
+		alerts.Note = fmt.Sprintf("The latest %d of %s.", alertsOnPair, humanize.Count(len(episodes)))
 	}
 	content := pairPage{Name: name, State: desk.state(p), Firing: desk.firing[name], Rest: view.Section{Tables: []view.Table{alerts}}}
 
@@ -59,19 +59,19 @@ func (d *Dashboard) pair(w io.Writer, r *http.Request) (int, error) {
 			view.Time(p.Status.Time), desk.age(p.Arrived))
 		content.Top.Tiles = []view.Tile{{Label: "Window", Value: wholePercent(filled(p)) + " full", Meter: new(filled(p)), Tone: view.Calm,
 			Detail: fmt.Sprintf("%s ticks, from %s received. The volatility filter, if it is on, first needs 30 moves of each series.",
-				content.State.Detail, plain.Count(p.Status.Ticks))}}
+				content.State.Detail, humanize.Count(p.Status.Ticks))}}
 	} else {
 		sides := view.NewSides("X", "Y", e.Tail)
 		content.Lead = fmt.Sprintf("As of the tick of %s, which arrived %s. X is the pair's first series and Y its second; "+
 			"the figures rest on X's %s most extreme of the last %s ticks, so they lag a recent change.",
-			view.Time(e.Time), desk.age(p.Arrived), plain.Count(e.K), plain.Count(e.N))
+			view.Time(e.Time), desk.age(p.Arrived), humanize.Count(e.K), humanize.Count(e.N))
 		content.Top = view.Section{Tiles: append(sides.Tiles(&e.Estimate), detector(p)), Warnings: view.Warnings(e.Flags)}
 		d.drawPair(&content, e, episodes, query)
 	}
 	return http.StatusOK, d.write(w, "pair", page{Title: name, Tab: "pairs", Content: content})
 }
 
-func detector(p *board.Pair) view.Tile {
+func detector(p *cache.Pair) view.Tile {
 	t := view.Tile{Label: "Jump detector", Value: wholePercent(p.Status.Detector), Meter: &p.Status.Detector, Detail: "an alert fires at 100% and resolves at 0%"}
 	if p.Status.Detector >= nearFiring {
 		t.Tone = view.Caution
@@ -83,7 +83,7 @@ func (d *Dashboard) drawPair(content *pairPage, e *estimators.Reading, episodes 
 	points, stride := d.board.History(content.Name)
 	points, content.Periods = zoom(points, query)
 	if stride > 1 {
-		content.Thinned = fmt.Sprintf("Of every %s older ticks, the charts show the one with the greatest VaR.", plain.Count(stride))
+		content.Thinned = fmt.Sprintf("Of every %s older ticks, the charts show the one with the greatest VaR.", humanize.Count(stride))
 	}
 	sides := view.NewSides("X", "Y", e.Tail)
 	charts := sides.Charts(history(points), episodes)
@@ -95,7 +95,7 @@ func (d *Dashboard) drawPair(content *pairPage, e *estimators.Reading, episodes 
 	content.Rest.Tables = append(content.Rest.Tables, view.FieldTable(&e.Estimate))
 }
 
-func history(points []board.Point) view.History {
+func history(points []cache.Point) view.History {
 	var h view.History
 	for _, p := range points {
 		add := func(line *[]chart.Point, v float32) { *line = append(*line, chart.Point{X: p.Time, Y: float64(v)}) }
@@ -124,7 +124,7 @@ var periods = []struct {
 
 // zoom returns the points of the period asked for, and the periods on offer:
 // those that leave something out, and enough to draw.
-func zoom(points []board.Point, query url.Values) ([]board.Point, []choice) {
+func zoom(points []cache.Point, query url.Values) ([]cache.Point, []choice) {
 	const fewestPoints = 10
 	if len(points) == 0 {
 		return nil, nil
@@ -132,7 +132,7 @@ func zoom(points []board.Point, query url.Values) ([]board.Point, []choice) {
 	shown, choices := points, []choice{{"All", link(query, "last", ""), true}}
 	for _, period := range periods {
 		from := points[len(points)-1].Time - period.seconds
-		first := slices.IndexFunc(points, func(p board.Point) bool { return p.Time >= from })
+		first := slices.IndexFunc(points, func(p cache.Point) bool { return p.Time >= from })
 		asked := query.Get("last") == period.key
 		if asked {
 			shown, choices[0].Current = points[first:], false

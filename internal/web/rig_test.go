@@ -19,9 +19,9 @@ import (
 
 	"cotail/alerts"
 	"cotail/estimators"
-	"cotail/internal/board"
 	"cotail/internal/engine"
-	"cotail/internal/simulate"
+	"cotail/internal/marketdata/simulate"
+	"cotail/internal/web/cache"
 	"cotail/stream"
 )
 
@@ -30,7 +30,7 @@ var firstDay = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
 // A rig is a dashboard on real engines, with no Kafka between them.
 type rig struct {
 	t         *testing.T
-	board     *board.Board
+	board     *cache.Board
 	dashboard *Dashboard
 	mux       *http.ServeMux
 	statuses  []stream.PairStatus
@@ -63,7 +63,7 @@ func newRig(t *testing.T) *rig {
 
 // restart leaves the dashboard with nothing from the topics.
 func (r *rig) restart() {
-	r.board, r.mux = board.New(), http.NewServeMux()
+	r.board, r.mux = cache.New(), http.NewServeMux()
 	dashboard := New(r, r.board, "my.ticks")
 	dashboard.Mount(r.mux)
 	r.dashboard = dashboard

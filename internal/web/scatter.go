@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"cotail/estimators"
-	"cotail/internal/chart"
-	"cotail/internal/view"
+	"cotail/internal/web/chart"
+	"cotail/internal/web/view"
 	"cotail/window"
 )
 

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"cotail/internal/testbed"
-	"cotail/internal/testenv"
+	"cotail/internal/testkit/testbed"
+	"cotail/internal/testkit/testenv"
 )
 
 // An Alertmanager is the real one, from Debian's package. It notifies no one.

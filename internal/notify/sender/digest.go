@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"cotail/alerts"
-	"cotail/internal/plain"
+	"cotail/internal/format/humanize"
 )
 
 // An outcome is how an alert stands at the end of a digest. A channel that was
@@ -98,7 +98,7 @@ func digest(batch []alerts.Alert, links Links, inFull int) note {
 			n.severity = cmp.Or(n.severity, g.severity)
 		}
 		for _, a := range g.alerts[:min(len(g.alerts), inFull-len(stories))] {
-			stories = append(stories, fmt.Sprintf("%s (%s, %s, %s)", summary(a), name(a.Rule), plain.Time(a.Time), g.outcome))
+			stories = append(stories, fmt.Sprintf("%s (%s, %s, %s)", summary(a), name(a.Rule), humanize.Time(a.Time), g.outcome))
 		}
 	}
 	var tally []string

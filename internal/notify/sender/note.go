@@ -7,7 +7,7 @@ import (
 	"unicode/utf8"
 
 	"cotail/alerts"
-	"cotail/internal/plain"
+	"cotail/internal/format/humanize"
 )
 
 // Links are the dashboard's public addresses. The zero value has none.
@@ -47,7 +47,7 @@ func single(a alerts.Alert, links Links) note {
 	if a.State == alerts.Firing {
 		n.severity = a.Severity
 	}
-	n.paragraphs = []string{summary(a), fmt.Sprintf("%s · alert %s", plain.Time(a.Time), name(a.ID))}
+	n.paragraphs = []string{summary(a), fmt.Sprintf("%s · alert %s", humanize.Time(a.Time), name(a.ID))}
 	return n
 }
 

@@ -1,0 +1,16 @@
+package nullable_test
+
+import (
+	"encoding/json"
+	"math"
+	"testing"
+
+	"cotail/internal/format/nullable"
+)
+
+func TestOnlyFiniteFloatsAreNumbers(t *testing.T) {
+	got, err := json.Marshal([]nullable.Float{0.25, nullable.Float(math.NaN()), nullable.Float(math.Inf(-1))})
+	if err != nil || string(got) != "[0.25,null,null]" {
+		t.Errorf("got %s, %v", got, err)
+	}
+}

@@ -1,0 +1,166 @@
+package checkpoint
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"cotail/internal/kafka"
+)
+
+// An Archive is what the state topic holds for one tick partition.
+type Archive struct {
+	prefix  string
+	records map[string]stored // by key
+	read    int
+}
+
+type stored struct {
+	value     []byte
+	partition int // of the state topic
+	order     int
+}
+
+// A Checkpoint is one found in an Archive. It may turn out to be damaged.
+type Checkpoint struct {
+	Position // TopicID is known after Load
+	blob     string
+	order    int
+	keys     []string // of its records, after Load
+}
+
+// A Saved is a pair as a checkpoint holds it.
+type Saved struct {
+	Pair     string
+	Arrived  int64
+	Snapshot []byte
+}
+
+// home returns where among n partitions of the state topic a source writes.
+// Partition 0 is left to small records, which are read far more often.
+func (s Source) home(n int) int {
+	if n == 1 {
+		return 0
+	}
+	return 1 + s.Partition%(n-1)
+}
+
+// Read collects the records of a source from the state topic.
+func Read(ctx context.Context, client *kafka.Client, stateTopic string, source Source) (*Archive, error) {
+	topic, err := client.Topic(ctx, stateTopic)
+	if err != nil {
+		return nil, err
+	}
+	a := newArchive(source)
+	scan := func(partition int) error {
+		reader := kafka.Reader{Client: client, Topic: stateTopic, Partition: partition, Offset: kafka.Oldest}
+		return reader.ReadToEnd(ctx, func(r kafka.Record) { a.add(partition, r.Key, r.Value) })
+	}
+	home := source.home(topic.Partitions())
+	if err := scan(home); err != nil || len(a.manifests()) > 0 {
+		return a, err
+	}
+	// If the state topic has been given more partitions, home has moved.
+	for partition := range topic.Partitions() {
+		if partition != home {
+			if err := scan(partition); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return a, nil
+}
+
+func newArchive(source Source) *Archive {
+	return &Archive{prefix: source.prefix(), records: make(map[string]stored)}
+}
+
+func (a *Archive) add(partition int, key, value []byte) {
+	if len(key) < len(a.prefix) || string(key[:len(a.prefix)]) != a.prefix {
+		return
+	}
+	if value == nil {
+		delete(a.records, string(key))
+		return
+	}
+	a.read++
+	a.records[string(key)] = stored{bytes.Clone(value), partition, a.read}
+}
+
+// Checkpoints returns those that have a manifest, the newest first. It fails
+// with ErrNewer if a later release has written here.
+func (a *Archive) Checkpoints() ([]*Checkpoint, error) {
+	for key, record := range a.records {
+		if _, _, err := open(key, record.value); errors.Is(err, ErrNewer) {
+			return nil, err
+		}
+	}
+	found := a.manifests()
+	slices.SortFunc(found, func(x, y *Checkpoint) int {
+		return cmp.Or(cmp.Compare(y.Epoch, x.Epoch), cmp.Compare(y.Offset, x.Offset), cmp.Compare(y.order, x.order))
+	})
+	return found, nil
+}
+
+func (a *Archive) manifests() (found []*Checkpoint) {
+	for key, record := range a.records {
+		blob, first := strings.CutSuffix(key[len(a.prefix):], "/0")
+		if position, ok := manifestPosition(blob); ok && first {
+			found = append(found, &Checkpoint{Position: position, blob: blob, order: record.order})
+		}
+	}
+	return found
+}
+
+// Load returns the pairs of a checkpoint, or says how it is damaged.
+func (a *Archive) Load(c *Checkpoint) ([]Saved, error) {
+	c.keys = nil
+	data, err := a.join(c, c.blob)
+	if err != nil {
+		return nil, err
+	}
+	var m manifest
+	if err := json.Unmarshal(data, &m); err != nil {
+		return nil, fmt.Errorf("its manifest is unreadable: %w", err)
+	}
+	if m.Epoch != c.Epoch || m.Offset != c.Offset || m.Offset < 0 {
+		return nil, fmt.Errorf("its manifest is that of offset %d", m.Offset)
+	}
+	c.TopicID = m.TopicID
+
+	pairs := make([]Saved, len(m.Pairs))
+	for i, e := range m.Pairs {
+		snapshot, err := a.join(c, e.Blob)
+		if err != nil {
+			return nil, fmt.Errorf("pair %q: %w", e.Pair, err)
+		}
+		pairs[i] = Saved{e.Pair, e.Arrived, snapshot}
+	}
+	return pairs, nil
+}
+
+// join puts a blob of c together again.
+func (a *Archive) join(c *Checkpoint, blob string) ([]byte, error) {
+	var whole []byte
+	for part := 0; ; part++ {
+		key := partKey(a.prefix, blob, part)
+		data, parts, err := open(key, a.records[key].value)
+		if err != nil {
+			return nil, err
+		}
+		c.keys = append(c.keys, key)
+		if part == 0 {
+			whole = slices.Clip(data) // most blobs have one part, and need no copy
+		} else {
+			whole = append(whole, data...)
+		}
+		if uint32(part+1) >= parts {
+			return whole, nil
+		}
+	}
+}

@@ -1,0 +1,200 @@
+package pricefile
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"cotail/internal/format/humanize"
+	"cotail/internal/marketdata/cell"
+	"cotail/internal/marketdata/table"
+)
+
+const (
+	// maxSeries limits the symbols of a long table, as table.MaxColumns does a wide one.
+	maxSeries = 100_000
+	// maxOmitted limits the cells that short rows leave out. Each takes memory and no room in the file.
+	maxOmitted = 50_000_000
+)
+
+// scanner is one pass over the body of a table.
+type scanner struct {
+	*reader
+	symbol   int
+	times    []timeColumn // one for each block; a copy, as reading changes them
+	tracks   []*track     // in order of appearance
+	bySymbol []map[string]*track
+	current  []*track // of each block's last row
+	omitted  int
+	aside    aside
+	warnings []string
+}
+
+// scan reads every row, taking the symbol from the given column.
+func (r *reader) scan(symbol int) (*scanner, error) {
+	s := &scanner{reader: r, symbol: symbol, current: make([]*track, len(r.blocks))}
+	for _, b := range r.blocks {
+		s.times = append(s.times, b.time)
+		s.bySymbol = append(s.bySymbol, map[string]*track{})
+	}
+	expected := r.expectedRows()
+	rows := r.source.Rows(r.separator)
+	for rows.Next() && !s.aside.ended {
+		if rows.Line < r.firstLine {
+			continue
+		}
+		if err := s.row(rows); err != nil {
+			return nil, err
+		}
+		if r.progress != nil && rows.Line%(1<<14) == 0 && expected > 0 {
+			r.progress(min(1, float64(rows.Line)/float64(expected)))
+		}
+	}
+	if err := rows.Err(); err != nil {
+		return nil, r.errorf("%w", err)
+	}
+	for _, t := range s.tracks {
+		t.sort()
+	}
+	return s, s.footer()
+}
+
+// expectedRows estimates the rows of the table from the length of the sample's; 0 if unknown.
+func (r *reader) expectedRows() int {
+	size := 0
+	for _, row := range r.body {
+		for _, text := range row.cells {
+			size += len(text) + 1
+		}
+	}
+	return int(r.source.Size * int64(len(r.body)) / int64(size))
+}
+
+func (s *scanner) row(rows *table.Rows) error {
+	cells, dated := rows.Cells, false
+	if s.omitted += max(0, s.width-len(cells)); s.omitted > maxOmitted {
+		return s.lineErrorf(rows.Line, "short rows leave out more than the limit of %s cells; remove the columns that are not needed", humanize.Count(maxOmitted))
+	}
+	for b := range s.blocks {
+		stamp, ok := s.times[b].parse(cells)
+		if !ok {
+			s.undated(b, row{line: rows.Line, cells: cells})
+			continue
+		}
+		if s.aside.pending(b) {
+			if err := s.resume(b, stamp); err != nil || s.aside.ended {
+				return err
+			}
+		}
+		t, err := s.track(b, at(cells, s.symbol), rows.Line)
+		if err != nil {
+			return err
+		}
+		t.addTime(stamp, s.format.zone)
+		for v, column := range s.blocks[b].values {
+			s.addValue(&t.columns[v], at(cells, column.index), column.index, rows.Line)
+		}
+		dated = true
+	}
+	switch {
+	case !dated:
+		s.text(row{line: rows.Line, cells: cells})
+	case len(cells) > s.width:
+		return s.overflow(cells, rows.Line)
+	case rows.Unended && len(cells) < len(s.body[0].cells):
+		s.warnings = append(s.warnings, fmt.Sprintf("%s line %d: the last row is short and has no line end; the file may be cut off", s.Place(), rows.Line))
+	}
+	return nil
+}
+
+// track returns the track of a block for a symbol. A row without one goes on with the last.
+func (s *scanner) track(b int, symbol string, line int) (*track, error) {
+	if t := s.current[b]; t != nil && (symbol == t.symbol || symbol == "") {
+		return t, nil
+	}
+	t := s.bySymbol[b][symbol]
+	if t == nil {
+		if len(s.tracks)*len(s.blocks[b].values) >= maxSeries {
+			return nil, s.lineErrorf(line, "%s makes more than the limit of %s series; split the file, or give --symbol-column",
+				s.title(s.symbol), humanize.Count(maxSeries))
+		}
+		// One symbol may be typed in several ways.
+		symbol = strings.Clone(symbol)
+		key := strings.ToUpper(norm.NFKC.String(printable(symbol)))
+		if t = s.bySymbol[b][key]; t == nil {
+			t = newTrack(b, symbol, len(s.blocks[b].values), s.capacity())
+			s.tracks = append(s.tracks, t)
+		}
+		s.bySymbol[b][key], s.bySymbol[b][symbol] = t, t
+	}
+	s.current[b] = t
+	return t, nil
+}
+
+// capacity returns the rows to make room for in a new track: all that are
+// expected if it is the only one, but no more than full rows could come to.
+func (s *scanner) capacity() int {
+	if s.symbol != none || len(s.blocks) > 1 {
+		return 0
+	}
+	return min(s.expectedRows()*21/20, int(s.source.Size)/(4*len(s.blocks[0].values)))
+}
+
+func (s *scanner) addValue(c *column, text string, index, line int) {
+	v, content := cell.Number(text, s.mark)
+	switch content {
+	case cell.Percent:
+		c.percents++
+	case cell.Text:
+		if c.fault == nil {
+			c.fault = s.badNumber(text, index, line)
+		}
+		fallthrough
+	case cell.Missing:
+		v = math.NaN()
+	case cell.Plain:
+	}
+	c.values = append(c.values, v)
+}
+
+func (s *scanner) badNumber(text string, column, line int) error {
+	if cell.Classify(text).IsNumber() {
+		return s.lineErrorf(line, "%s in %s does not have the decimal %s of the other rows; correct it, or give --decimal",
+			quote(text), s.title(column), nameOf(markNames, s.mark))
+	}
+	return s.lineErrorf(line, "%s in %s is not a number; correct it, or leave the cell empty", quote(text), s.title(column))
+}
+
+// overflow refuses a number beyond the last column. It means that a comma in
+// some cell was taken for a separator, and the values stand in the wrong columns.
+func (s *scanner) overflow(cells []string, line int) error {
+	for _, text := range cells[s.width:] {
+		if s.separator == "," && s.header.line > 0 && cell.Classify(text).IsNumber() {
+			return s.lineErrorf(line, "%s has more cells than the header's %d, as when a number has a comma in it; "+
+				"put such cells in quotes, or label every column", row{cells: cells}.quote(), s.width)
+		}
+	}
+	return nil
+}
+
+// repeats returns the share of rows whose time an earlier row of their track has.
+func (s *scanner) repeats() float64 {
+	repeats, rows := 0, 1
+	for _, t := range s.tracks {
+		rows += len(t.times)
+		for i := 1; i < len(t.times); i++ {
+			repeats += count(t.times[i] == t.times[i-1])
+		}
+	}
+	return float64(repeats) / float64(rows)
+}
+
+func (s *scanner) rowsPerTrack() int {
+	rows := 0
+	for _, t := range s.tracks {
+		rows += len(t.times)
+	}
+	return rows / max(1, len(s.tracks))
+}

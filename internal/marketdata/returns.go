@@ -1,0 +1,78 @@
+package marketdata
+
+import (
+	"math"
+	"runtime"
+	"sync"
+
+	"cotail/internal/marketdata/cell"
+	"cotail/internal/marketdata/pricefile"
+)
+
+// returnsAt gives a return for each of the times, which the series must have.
+// For prices the first is void.
+func (s *Series) returnsAt(times []int64, every int64) []float64 {
+	whole := len(times) == len(s.Times)
+	switch {
+	case s.Kind == pricefile.Returns && whole:
+		return s.Values
+	case s.Kind == pricefile.Returns && every > cell.Day:
+		return s.sumsUpTo(times, every)
+	case s.Kind == pricefile.Returns:
+		return s.valuesAt(times)
+	case !whole:
+		return logReturns(s.valuesAt(times))
+	case s.returns == nil: // X is in every pair
+		s.returns = logReturns(s.Values)
+	}
+	return s.returns
+}
+
+func (s *Series) valuesAt(times []int64) []float64 {
+	values, row := make([]float64, len(times)), 0
+	for i, t := range times {
+		for s.Times[row] < t {
+			row++
+		}
+		values[i] = s.Values[row]
+	}
+	return values
+}
+
+// sumsUpTo adds up the returns from one time to the next. The first sum begins
+// with its interval.
+func (s *Series) sumsUpTo(times []int64, every int64) []float64 {
+	sums, row := make([]float64, len(times)), 0
+	for i, t := range times {
+		for ; row < len(s.Times) && s.Times[row] <= t; row++ {
+			if i > 0 || s.Times[row] >= floor(t, every) {
+				sums[i] += s.Values[row]
+			}
+		}
+	}
+	return sums
+}
+
+// logReturns shares a long series among the cores, as its logarithms take as
+// long as reading it did.
+func logReturns(prices []float64) []float64 {
+	const leastShare = 1 << 14
+	returns, share := make([]float64, len(prices)), max(len(prices)/runtime.GOMAXPROCS(0)+1, leastShare)
+	var workers sync.WaitGroup
+	for start := 1; start < len(prices); start += share {
+		workers.Go(func() {
+			for i := start; i < min(start+share, len(prices)); i++ {
+				returns[i] = logReturn(prices[i-1], prices[i])
+			}
+		})
+	}
+	workers.Wait()
+	return returns
+}
+
+func logReturn(from, to float64) float64 {
+	if r := math.Log(to / from); !math.IsInf(r, 0) {
+		return r
+	}
+	return math.Log(to) - math.Log(from) // the ratio overflowed
+}

@@ -1,0 +1,156 @@
+package marketdata
+
+import (
+	"fmt"
+	"slices"
+	"sort"
+
+	"cotail/internal/marketdata/cell"
+	"cotail/internal/marketdata/pricefile"
+)
+
+// cut keeps the rows from one bound to the other.
+func (s *Series) cut(from, to bound) {
+	position := func(i int, b bound) int64 {
+		if b.isDate {
+			return s.Date(i)
+		}
+		return s.Times[i]
+	}
+	first := sort.Search(len(s.Times), func(i int) bool { return position(i, from) >= from.time })
+	end := max(first, sort.Search(len(s.Times), func(i int) bool { return position(i, to) > to.time }))
+	if first == end {
+		s.Fault = fmt.Errorf("%s has no rows between --from and --to: it runs from %s", s.Name, s.period())
+	}
+	s.Times, s.Values = s.Times[first:end], s.Values[first:end]
+	if s.Offsets != nil {
+		s.Offsets = s.Offsets[first:end]
+	}
+}
+
+func (s *Series) when(t int64) string { return pricefile.When(t, s.Daily) }
+
+func (s *Series) period() string {
+	return s.when(s.Times[0]) + " to " + s.when(s.Times[len(s.Times)-1])
+}
+
+// shape returns a series ready to be aligned: free of prices that have no
+// logarithm, resampled to a day at most, and lagged. It warns of what is suspect.
+func (h *History) shape(s *Series) (*Series, error) {
+	if s.shaped != nil || s.Fault != nil {
+		return s.shaped, s.Fault
+	}
+	h.warnOf(s)
+	lag, err := h.lagOf(s)
+	if err != nil {
+		return nil, err
+	}
+	switch {
+	case s.Daily && h.plan.every > 0 && h.plan.every < cell.Day:
+		return nil, pricefile.FlagErrorf("--every %s is finer than %s, which is daily; give 1d or more", h.plan.Every, s.Name)
+	case s.Daily && lag.time%cell.Day != 0:
+		return nil, pricefile.FlagErrorf("--lag: %s is daily, so it moves only by rows or whole days, such as %s=1", s.Name, s.Name)
+	}
+	shaped := &Series{Series: s.Series, Table: s.Table}
+	shaped.dropUnloggable()
+	shaped.delay(lag.time)
+	if h.plan.every > 0 && !s.Daily {
+		shaped.resample(min(h.plan.every, cell.Day))
+	}
+	shaped.shift(lag.rows)
+	if len(shaped.Times) == 0 {
+		return nil, overlapError{fmt.Errorf("%s has no positive price to use; check --lag, and give --input returns if it holds returns", s.Name)}
+	}
+	s.shaped = shaped
+	return shaped, nil
+}
+
+// lagOf adds up the lags that apply to a series.
+func (h *History) lagOf(s *Series) (total lag, err error) {
+	for _, l := range h.plan.lags {
+		var applies bool
+		if l.name == "" {
+			chosen, err := h.Chosen()
+			if err != nil {
+				return total, err
+			}
+			applies = s != chosen[0]
+		} else {
+			target, err := h.find(l.name)
+			if err != nil {
+				return total, fmt.Errorf("--lag: %w", err)
+			}
+			applies = s == target
+		}
+		if applies {
+			total.rows += l.rows
+			total.time += l.time
+		}
+	}
+	return total, nil
+}
+
+// The methods below replace the slices they change, as others may share them.
+
+func (s *Series) dropUnloggable() {
+	if s.Kind != pricefile.Prices || !slices.ContainsFunc(s.Values, func(v float64) bool { return v <= 0 }) {
+		return
+	}
+	all := s.Series
+	s.Times, s.Values, s.Offsets = nil, nil, nil
+	for i, v := range all.Values {
+		if v > 0 {
+			s.Times, s.Values = append(s.Times, all.Times[i]), append(s.Values, v)
+			if all.Offsets != nil {
+				s.Offsets = append(s.Offsets, all.Offsets[i])
+			}
+		}
+	}
+}
+
+func (s *Series) delay(by int64) {
+	if by != 0 {
+		s.Times = slices.Clone(s.Times)
+		for i := range s.Times {
+			s.Times[i] += by
+		}
+	}
+}
+
+// shift gives each time the value from so many rows earlier.
+func (s *Series) shift(rows int) {
+	kept := max(0, len(s.Times)-max(rows, -rows))
+	if rows > 0 {
+		s.Times, s.Values = s.Times[len(s.Times)-kept:], s.Values[:kept]
+	} else {
+		s.Times, s.Values = s.Times[:kept], s.Values[len(s.Values)-kept:]
+	}
+}
+
+// resample keeps the last price of each interval, or the sum of its returns,
+// under the interval's start. An interval with no row stays a gap.
+func (s *Series) resample(every int64) {
+	fine := s.Series
+	s.Times, s.Values, s.Offsets, s.Daily = nil, nil, nil, every == cell.Day
+	for i, v := range fine.Values {
+		start := floor(fine.Times[i], every)
+		if s.Daily {
+			start = fine.Date(i)
+		}
+		switch last := len(s.Times) - 1; {
+		case last < 0 || start > s.Times[last]:
+			s.Times, s.Values = append(s.Times, start), append(s.Values, v)
+		case s.Kind == pricefile.Returns:
+			s.Values[last] += v
+		default:
+			s.Values[last] = v
+		}
+	}
+}
+
+// floor returns the start of the interval that holds t. Intervals are counted
+// from a Monday's midnight, so that weeks begin on one.
+func floor(t, every int64) int64 {
+	const monday = 4 * cell.Day
+	return t - ((t-monday)%every+every)%every
+}

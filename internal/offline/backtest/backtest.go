@@ -1,0 +1,128 @@
+// Package backtest sets each tick's forecasts against the tick that followed,
+// beside those of historical simulation on the same window.
+package backtest
+
+import (
+	"context"
+	"math"
+
+	"cotail/estimators"
+	"cotail/internal/engine"
+	"cotail/internal/marketdata"
+	"cotail/window"
+)
+
+// A Result is the backtest of one pair. All methods are scored on the same ticks.
+type Result struct {
+	Pair     marketdata.Pair
+	Settings engine.Settings
+
+	Score             // of cotail's forecasts
+	Historical Score  // of historical simulation on the returns as they are
+	Filtered   *Score // of the same on filtered returns; nil without a filter
+
+	Rejected   int // ticks left out for the size of their returns, as the monitor would
+	Degenerate int // ticks for which a full window gave no value at risk
+
+	Path     []Step   // one for each forecast
+	Breached []Breach // of cotail's forecasts
+}
+
+// A Step is one tick's X, with the tail's direction positive, and the values at
+// risk that were forecast for it.
+type Step struct {
+	Time                  int64 // Unix ns
+	X, VaR, HistoricalVaR float64
+}
+
+// Run backtests a pair. It calls progress now and then with the ticks done since
+// the last call. A history too short to fill the window gives no forecasts.
+func Run(ctx context.Context, pair marketdata.Pair, s engine.Settings, progress func(ticks int)) (Result, error) {
+	r, err := newRunner(s.Config)
+	if err != nil {
+		return Result{}, err
+	}
+	const stride = 1 << 14
+	for from := 0; from < len(pair.Times); from += stride {
+		to := min(from+stride, len(pair.Times))
+		for i := from; i < to; i++ {
+			x, y := pair.X[i], pair.Y[i]
+			if window.Check(x, y) != nil || s.MaxReturn > 0 && max(math.Abs(x), math.Abs(y)) > s.MaxReturn {
+				r.result.Rejected++
+				continue
+			}
+			r.forecast(Breach{Time: pair.Times[i], X: s.Tails.X.Orient(x), Y: s.Tails.Y.Orient(y)})
+			if err := r.push(x, y); err != nil {
+				return Result{}, err
+			}
+		}
+		if err := ctx.Err(); err != nil {
+			return Result{}, err
+		}
+		progress(to - from)
+	}
+
+	result := r.result
+	result.Pair, result.Settings = pair, s
+	result.Score, result.Breached, result.Historical = r.own.score(), r.own.breaches, r.rivals[0].score()
+	if len(r.rivals) > 1 {
+		result.Filtered = new(r.rivals[1].score())
+	}
+	return result, nil
+}
+
+type runner struct {
+	tracker *estimators.Tracker
+	own     scorer
+	rivals  []*historical // the plain one, then any filtered one
+	result  Result
+}
+
+func newRunner(c estimators.Config) (*runner, error) {
+	tracker, err := estimators.NewTracker(c)
+	if err != nil {
+		return nil, err
+	}
+	r := &runner{tracker: tracker, own: scorer{p: c.P}}
+	filters := []window.Filter{window.NoFilter}
+	if c.Filter != window.NoFilter {
+		filters = append(filters, c.Filter)
+	}
+	for _, filter := range filters {
+		rival, err := newHistorical(c, filter)
+		if err != nil {
+			return nil, err
+		}
+		r.rivals = append(r.rivals, rival)
+	}
+	return r, nil
+}
+
+// forecast scores every method against a tick that none has seen.
+func (r *runner) forecast(tick Breach) {
+	e := r.tracker.Estimate()
+	if e == nil {
+		return
+	}
+	if math.IsNaN(e.VaRX) {
+		r.result.Degenerate++
+		return
+	}
+	if r.own.judge(tick.X, e.VaRX) {
+		tick.VaR, tick.ES, tick.MES = e.VaRX, e.ESX, e.MES
+		r.own.breaches = append(r.own.breaches, tick)
+	}
+	r.result.Path = append(r.result.Path, Step{tick.Time, tick.X, e.VaRX, r.rivals[0].forecast(tick)})
+	for _, rival := range r.rivals[1:] {
+		rival.forecast(tick)
+	}
+}
+
+func (r *runner) push(x, y float64) error {
+	for _, rival := range r.rivals {
+		if _, err := rival.window.Push(x, y); err != nil {
+			return err
+		}
+	}
+	return r.tracker.Push(x, y)
+}

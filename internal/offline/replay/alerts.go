@@ -1,0 +1,101 @@
+package replay
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"cotail/alerts"
+	"cotail/internal/format/humanize"
+)
+
+// inOrder returns the alerts of all pairs by time, as the service would send them.
+func inOrder(results []Result) []alerts.Alert {
+	var all []alerts.Alert
+	for i := range results {
+		all = append(all, results[i].Alerts...)
+	}
+	slices.SortStableFunc(all, func(a, b alerts.Alert) int { return a.Time.Compare(b.Time) })
+	return all
+}
+
+// WriteJSON writes every firing and resolved alert as a line of JSON.
+func WriteJSON(w io.Writer, results []Result) error {
+	out := json.NewEncoder(w)
+	for _, a := range inOrder(results) {
+		if err := out.Encode(a); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// WriteTable writes a row for each alert, from firing to resolved.
+func WriteTable(w io.Writer, results []Result) {
+	all := inOrder(results)
+	if len(all) == 0 {
+		fmt.Fprintln(w, "No alerts.")
+		return
+	}
+	resolved := map[string]string{}
+	for _, a := range all {
+		resolved[a.ID] = "still firing"
+		if a.State == alerts.Resolved {
+			resolved[a.ID] = humanize.Time(a.Time)
+		}
+	}
+	table, shifts := newTable(w, "FIRED", "PAIR", "RULE", "SINCE", "RESOLVED", "WHAT CHANGED"), false
+	for _, a := range all {
+		if a.State == alerts.Firing {
+			table.row(humanize.Time(a.Time), humanize.Name(a.Pair), humanize.Name(a.Rule), humanize.Time(a.Since), resolved[a.ID], change(&a))
+			shifts = shifts || a.TDCAfter != nil
+		}
+	}
+	table.end()
+	if shifts {
+		fmt.Fprintln(w, "\nFigures after an arrow rest on few ticks, noticed for being unusual, so they overstate the change.")
+	}
+}
+
+func change(a *alerts.Alert) string {
+	switch {
+	case a.TDCBefore != nil && a.TDCAfter != nil:
+		text := fmt.Sprintf("TDC %.2f → %.2f", *a.TDCBefore, *a.TDCAfter)
+		// A hedge can change a long way before its series share an extreme.
+		if rose := *a.TDCAfter > *a.TDCBefore; rose == (a.When == "tdc_drop") {
+			text = fmt.Sprintf("TDC %.2f → too early to tell", *a.TDCBefore)
+		}
+		if a.MESAfter != nil && a.Estimate != nil {
+			text += fmt.Sprintf(", Y shortfall %s → %s", humanize.Percent(a.Estimate.MES), humanize.Percent(*a.MESAfter))
+		}
+		return text + ", on " + humanize.Counted(a.ExtremeTicks, "extreme tick")
+	case a.Value == nil || a.Threshold == nil:
+		return humanize.Name(a.Summary)
+	case a.ValueY != nil && a.ThresholdY != nil:
+		return fmt.Sprintf("X %s against a VaR of %s, Y %s against %s",
+			humanize.Percent(*a.Value), humanize.Percent(*a.Threshold), humanize.Percent(*a.ValueY), humanize.Percent(*a.ThresholdY))
+	case *a.Value < *a.Threshold:
+		return fmt.Sprintf("%s %s, below %s", a.When, humanize.Figure(*a.Value, 3), humanize.Figure(*a.Threshold, 3))
+	default:
+		return fmt.Sprintf("%s %s, above %s", a.When, humanize.Figure(*a.Value, 3), humanize.Figure(*a.Threshold, 3))
+	}
+}
+
+// A table aligns rows of text in columns.
+type table struct{ w *tabwriter.Writer }
+
+func newTable(w io.Writer, headings ...string) table {
+	t := table{tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)}
+	t.row(headings...)
+	return t
+}
+
+func (t table) row(cells ...string) {
+	fmt.Fprintln(t.w, strings.TrimRight(strings.Join(cells, "\t"), "\t"))
+}
+
+// end leaves a write error to the caller's buffer, which keeps it for its Flush.
+func (t table) end() { _ = t.w.Flush() }

@@ -1,0 +1,55 @@
+// Package silence raises an alert when a pair's ticks stop coming. The other
+// rules run on ticks alone; this one needs the service's clock, and so lives
+// outside the core.
+package silence
+
+import (
+	"fmt"
+	"time"
+
+	"cotail/alerts"
+	"cotail/internal/format/humanize"
+)
+
+// A Rule fires for a pair that has had no tick for a while.
+type Rule struct {
+	Name     string
+	Severity alerts.Severity
+	Match    func(pair string) bool
+	After    time.Duration // of trading time
+	Hours    *Hours
+}
+
+// fire returns the alert for a silence that became too long at due. It does not
+// depend on when that was noticed, so every instance would write the same.
+func (r Rule) fire(pair string, lastTick, due time.Time) alerts.Alert {
+	span := humanize.Span(r.After.Seconds())
+	if r.Hours != nil {
+		span += " of trading time"
+	}
+	return alerts.Alert{
+		ID: alerts.ID(pair, r.Name, due, 0), Pair: pair, Rule: r.Name, When: "silent",
+		State: alerts.Firing, Severity: r.Severity, Time: due.UTC(), Since: lastTick.UTC(),
+		Summary: fmt.Sprintf("%s: no tick for %s; the last arrived at %s. Its estimates are out of date and no other rule can fire for it. "+
+			"Check the feed, and whether its ticks are being rejected.", pair, span, clock(lastTick)),
+	}
+}
+
+// Why a silence ends.
+const (
+	reasonResumed = "ticks are arriving again"
+	reasonRemoved = "its rule was removed"
+	reasonGone    = "the pair is no longer known"
+)
+
+// resolve returns the end of a firing alert.
+func resolve(a alerts.Alert, reason string, at time.Time) alerts.Alert {
+	a.State, a.Reason = alerts.Resolved, reason
+	a.Summary = fmt.Sprintf("%s: the %s alert is over, %s after the feed fell silent: %s.", a.Pair, a.Rule, humanize.Span(at.Sub(a.Since).Seconds()), reason)
+	if at.After(a.Time) { // the broker's clock may be behind this one
+		a.Time = at.UTC()
+	}
+	return a
+}
+
+func clock(t time.Time) string { return t.UTC().Format(time.DateTime + " UTC") }

@@ -1,0 +1,81 @@
+//go:build unix
+
+package faults
+
+import (
+	"flag"
+	"testing"
+
+	"golang.org/x/sync/errgroup"
+
+	"cotail/internal/testkit/testenv"
+)
+
+var (
+	brokerName = flag.String("broker", "kfake", "kfake, or apache, which needs Java and Maven")
+	full       = flag.Bool("full", false, "more faults and ticks, and the default session timeout")
+	seed       = flag.Uint64("seed", 1, "picks the market and the moments of the faults")
+)
+
+// size returns one figure for the short pass and another for the full suite.
+func size[T any](short, long T) T {
+	if *full {
+		return long
+	}
+	return short
+}
+
+var scenarios = []struct {
+	name  string
+	play  func(*scene)
+	alone bool // it disturbs a broker that others share
+}{
+	{name: "Kills", play: kills},
+	{name: "Takeover", play: takeover},
+	{name: "Freeze", play: freeze},
+	{name: "Compaction", play: compaction},
+	{name: "RecreatedTopic", play: recreatedTopic},
+	{name: "Producers", play: producers},
+	{name: "BadTicks", play: badTicks},
+	{name: "AddedPartitions", play: addedPartitions},
+	{name: "LostTicks", play: lostTicks},
+	{name: "LostStateIsNoticed", play: lostState},
+	{name: "Security", play: security},
+	{name: "BrokerRestart", play: brokerRestart, alone: true},
+}
+
+func TestFaults(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts many processes")
+	}
+	monitor := testenv.Monitor(t)
+	var apache cluster
+	switch *brokerName {
+	case "kfake":
+	case "apache":
+		apache = startApache(t)
+	default:
+		t.Fatalf("-broker=%s: use kfake or apache", *brokerName)
+	}
+	t.Logf("-broker=%s -full=%t -seed=%d", *brokerName, *full, *seed)
+
+	// A scenario mostly waits, so more run at once than there are cores.
+	var running errgroup.Group
+	running.SetLimit(4)
+	for _, scenario := range scenarios {
+		if scenario.alone && apache != nil {
+			_ = running.Wait() // failures go to t
+		}
+		running.Go(func() error {
+			t.Run(scenario.name, func(t *testing.T) {
+				c := apache
+				if c == nil {
+					c = startEmbedded(t)
+				}
+				scenario.play(newScene(t, scenario.name, monitor, c))
+			})
+			return nil
+		})
+	}
+	_ = running.Wait()
+}

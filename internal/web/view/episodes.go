@@ -1,0 +1,108 @@
+package view
+
+import (
+	"math"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"cotail/alerts"
+	"cotail/internal/format/humanize"
+	"cotail/internal/web/chart"
+)
+
+// An Episode is an alert from firing to resolved.
+type Episode struct {
+	alerts.Alert               // the firing message, or the resolved one if that is all there is
+	End          *alerts.Alert // nil while it fires
+}
+
+// Episodes joins the messages of each alert, in the order of their first.
+func Episodes(messages []alerts.Alert) []Episode {
+	var episodes []Episode
+	byID := map[string]int{}
+	for i := range messages {
+		a := &messages[i]
+		at, known := byID[a.ID]
+		if !known {
+			at, byID[a.ID], episodes = len(episodes), len(episodes), append(episodes, Episode{Alert: *a})
+		}
+		if a.State == alerts.Resolved {
+			episodes[at].End = a
+		}
+	}
+	return episodes
+}
+
+// Headline returns the first sentence of the summary, without the pair's name.
+func (e *Episode) Headline() string {
+	headline, _ := e.sentences()
+	first, size := utf8.DecodeRuneInString(headline)
+	if size == 0 || strings.HasPrefix(headline, e.When+" ") { // a field's name keeps its case
+		return headline
+	}
+	return string(unicode.ToUpper(first)) + headline[size:]
+}
+
+// Particulars returns the rest of the summary.
+func (e *Episode) Particulars() string {
+	_, rest := e.sentences()
+	return rest
+}
+
+func (e *Episode) sentences() (first, rest string) {
+	first, rest, _ = strings.Cut(strings.TrimPrefix(e.Summary, e.Pair+": "), ". ")
+	return strings.TrimSuffix(first, "."), rest
+}
+
+func (e *Episode) onset() time.Time {
+	if e.Since.IsZero() {
+		return e.Time
+	}
+	return e.Since
+}
+
+func (e *Episode) span() chart.Span {
+	s := chart.Span{
+		Name: "Alert, from onset to resolution; ▼ is where it fired", Ink: chart.Red,
+		From: chart.Seconds(e.onset()), Flag: math.NaN(), To: math.Inf(1),
+	}
+	if e.State == alerts.Firing {
+		s.Flag = chart.Seconds(e.Time)
+	}
+	if e.End != nil {
+		s.To = chart.Seconds(e.End.Time)
+	}
+	return s
+}
+
+// AlertTable lists episodes. With a link, which gives the address of a pair, it
+// has a column for the pair.
+func AlertTable(episodes []Episode, link func(pair string) string) Table {
+	t := Table{Title: "Alerts", Cards: true, Empty: "No alerts."}
+	if link != nil {
+		t.Columns = []Column{{Name: "Pair", Wide: true}}
+	}
+	t.Columns = append(t.Columns,
+		Column{Name: "State"}, Column{Name: "Fired"}, Column{Name: "Resolved"}, Column{Name: "What happened", Wide: true})
+	for i := range episodes {
+		e := &episodes[i]
+		var row []Cell
+		if link != nil {
+			row = []Cell{{Text: e.Pair, Link: link(e.Pair)}}
+		}
+		state := Cell{Text: "Firing", Badge: Alarm, Detail: e.Rule + " · " + string(e.Severity)}
+		fired, resolved := Cell{Text: humanize.Missing, Detail: "onset " + Time(e.onset())}, Cell{Text: "not yet"}
+		what := Cell{Text: e.Headline(), Detail: e.Particulars()}
+		if e.State == alerts.Firing {
+			fired.Text = Time(e.Time)
+		}
+		if e.End != nil {
+			state.Text, state.Badge, resolved.Text = "Resolved", Muted, Time(e.End.Time)
+			what.Detail = strings.TrimSpace(what.Detail + " Resolved: " + e.End.Reason + ".")
+		}
+		t.Rows = append(t.Rows, append(row, state, fired, resolved, what))
+	}
+	return t
+}
