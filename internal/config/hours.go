@@ -8,12 +8,12 @@ import (
 	"time"
 	_ "time/tzdata" // a small container image has no zone files
 
-	"cotail/internal/service/silence"
+	"cotail/internal/marketdata/calendar"
 )
 
 const day = 24 * time.Hour
 
-// Hours are the trading hours of a silent rule.
+// Hours are a market's trading hours, as the config writes them.
 type Hours struct {
 	Timezone zone       `yaml:"timezone"`
 	Days     []weekdays `yaml:"days"`
@@ -42,13 +42,13 @@ func (h *Hours) validate() error {
 	return nil
 }
 
-// Calendar returns the hours as a silent rule takes them: nil for nil. Days
-// default to Monday to Friday, and the session to the whole day.
-func (h *Hours) Calendar() *silence.Hours {
+// Calendar returns the hours with their defaults: Monday to Friday, and the whole
+// day. It returns nil, a market that never closes, if h is nil.
+func (h *Hours) Calendar() *calendar.Hours {
 	if h == nil {
 		return nil
 	}
-	c := &silence.Hours{Location: h.Timezone.Location, Holidays: map[silence.Date]time.Duration{}}
+	c := &calendar.Hours{Location: h.Timezone.Location, Holidays: map[calendar.Date]time.Duration{}}
 	for _, d := range h.days() {
 		for i := range (d.last-d.first+7)%7 + 1 {
 			c.Days[(d.first+i)%7] = true
@@ -72,7 +72,7 @@ func (h *Hours) days() []weekdays {
 
 func (h *Hours) sessions() []session {
 	if len(h.Open) == 0 {
-		return []session{{silence.Session{Close: day}, "00:00-24:00"}}
+		return []session{{calendar.Session{Close: day}, "00:00-24:00"}}
 	}
 	return h.Open
 }
@@ -143,7 +143,7 @@ func parseWeekday(text string) time.Weekday {
 // A session is written 09:30-16:00. One that closes no later than it opens runs
 // into the next day.
 type session struct {
-	silence.Session
+	calendar.Session
 	text string
 }
 
@@ -161,7 +161,7 @@ func (s *session) UnmarshalText(text []byte) error {
 
 // A holiday is a date, with the time of closing if the market opens at all.
 type holiday struct {
-	date silence.Date
+	date calendar.Date
 	from time.Duration
 }
 
@@ -174,7 +174,7 @@ func (h *holiday) UnmarshalText(text []byte) error {
 	if err != nil || h.from < 0 {
 		return fmt.Errorf("%q is not a holiday; write it as 2026-12-25, or 2026-12-24 13:00 for an early close", text)
 	}
-	h.date = silence.Date{Year: t.Year(), Month: t.Month(), Day: t.Day()}
+	h.date = calendar.Date{Year: t.Year(), Month: t.Month(), Day: t.Day()}
 	return nil
 }
 

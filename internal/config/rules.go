@@ -9,7 +9,6 @@ import (
 	"cotail/alerts"
 	"cotail/internal/engine"
 	"cotail/internal/format/humanize"
-	"cotail/internal/service/silence"
 )
 
 func (c *Config) checkRules() error {
@@ -32,18 +31,6 @@ func (c *Config) RuleNames() []string {
 		names[i] = c.Rules[i].Name
 	}
 	return names
-}
-
-// SilentRules returns the rules on silent feeds. They need a clock, so no engine
-// runs them.
-func (c *Config) SilentRules() []silence.Rule {
-	var rules []silence.Rule
-	for _, r := range c.Rules {
-		if r.When == whenSilent {
-			rules = append(rules, silence.Rule{Name: r.Name, Severity: r.Severity, Match: r.matches, After: *r.After, Hours: r.Hours.Calendar()})
-		}
-	}
-	return rules
 }
 
 // DescribeRules returns a line for each rule in force.

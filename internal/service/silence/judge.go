@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"cotail/alerts"
+	"cotail/internal/config"
 	"cotail/stream"
 )
 
@@ -33,7 +34,7 @@ func (in incident) subject() subject { return subject{in.Alert.Pair, in.Alert.Ru
 // a partition last had no unread tick: up to then the monitor has seen all there
 // was, so its own lag never passes for silence.
 type judge struct {
-	rules     []Rule
+	rules     []config.SilentRule
 	incidents map[subject]incident
 	suspects  map[subject]time.Time // when each silence was first noticed
 }
@@ -74,7 +75,7 @@ func (j *judge) ending(v view) []incident {
 		case !in.Published:
 		case last.After(in.Alert.Since):
 			in.Alert = resolve(in.Alert, reasonResumed, last)
-		case !slices.ContainsFunc(j.rules, func(r Rule) bool { return r.Name == s.rule && r.Match(s.pair) }):
+		case !slices.ContainsFunc(j.rules, func(r config.SilentRule) bool { return r.Name == s.rule && r.Match(s.pair) }):
 			in.Alert = resolve(in.Alert, reasonRemoved, now)
 		case !known:
 			in.Alert = resolve(in.Alert, reasonGone, now)
@@ -108,7 +109,7 @@ func (j *judge) beginning(v view) []incident {
 				suspects[s] = noticed
 				continue
 			}
-			due = append(due, incident{Alert: r.fire(p.Pair, p.Arrived, deadline), Partition: p.Partition})
+			due = append(due, incident{Alert: fire(r, p.Pair, p.Arrived, deadline), Partition: p.Partition})
 		}
 	}
 	j.suspects = suspects

@@ -8,21 +8,13 @@ import (
 	"time"
 
 	"cotail/alerts"
+	"cotail/internal/config"
 	"cotail/internal/format/humanize"
 )
 
-// A Rule fires for a pair that has had no tick for a while.
-type Rule struct {
-	Name     string
-	Severity alerts.Severity
-	Match    func(pair string) bool
-	After    time.Duration // of trading time
-	Hours    *Hours
-}
-
 // fire returns the alert for a silence that became too long at due. It does not
 // depend on when that was noticed, so every instance would write the same.
-func (r Rule) fire(pair string, lastTick, due time.Time) alerts.Alert {
+func fire(r config.SilentRule, pair string, lastTick, due time.Time) alerts.Alert {
 	span := humanize.Span(r.After.Seconds())
 	if r.Hours != nil {
 		span += " of trading time"

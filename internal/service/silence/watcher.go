@@ -12,6 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"cotail/alerts"
+	"cotail/internal/config"
 	"cotail/stream"
 )
 
@@ -41,7 +42,7 @@ type Watcher struct {
 	Kafka   Kafka
 	Monitor Monitor
 	Topic   string // of alerts
-	Rules   []Rule
+	Rules   []config.SilentRule
 	Log     *zap.Logger
 }
 

@@ -14,6 +14,8 @@ import (
 	"go.uber.org/zap"
 
 	"cotail/alerts"
+	"cotail/internal/config"
+	"cotail/internal/marketdata/calendar"
 	"cotail/internal/notify/notifytest"
 	"cotail/stream"
 )
@@ -70,7 +72,7 @@ func (r *rig) change(do func()) {
 
 func (r *rig) tick() { r.change(func() { r.pair.Arrived = time.Now() }) }
 
-func (r *rig) start(kafka Kafka, rules ...Rule) (stop func()) {
+func (r *rig) start(kafka Kafka, rules ...config.SilentRule) (stop func()) {
 	ctx, cancel := context.WithCancel(r.Context())
 	var running sync.WaitGroup
 	running.Go(func() { _ = Watcher{kafka, r, "alerts", rules, zap.NewNop()}.Run(ctx) })
@@ -97,7 +99,7 @@ func (r *rig) after(d time.Duration, want ...string) []alerts.Alert {
 	return all
 }
 
-var feed = Rule{Name: "feed", Severity: alerts.Critical, Match: func(string) bool { return true }, After: 5 * time.Minute}
+var feed = config.SilentRule{Name: "feed", Severity: alerts.Critical, Match: func(string) bool { return true }, After: 5 * time.Minute}
 
 const fired = "firing Sat 00:05"
 
@@ -143,7 +145,7 @@ func TestSilenceThatBeganUnwatchedStillFires(t *testing.T) {
 func TestNoOneIsPagedWhileTheMarketIsClosed(t *testing.T) {
 	inRig(t, func(r *rig) {
 		rule := feed
-		rule.Hours = &Hours{Location: time.UTC, Days: weekdays, Sessions: []Session{{9 * time.Hour, 17 * time.Hour}}}
+		rule.Hours = &calendar.Hours{Location: time.UTC, Days: [7]bool{false, true, true, true, true, true, false}, Sessions: []calendar.Session{{9 * time.Hour, 17 * time.Hour}}}
 		r.pair.Arrived = time.Now().Add(-12 * time.Hour) // the feed died at noon on Friday, unwatched
 		time.Sleep(56 * time.Hour)
 		r.start(r, rule)
@@ -153,11 +155,11 @@ func TestNoOneIsPagedWhileTheMarketIsClosed(t *testing.T) {
 }
 
 func TestPairsThatAreNotSilent(t *testing.T) {
-	for name, arrange := range map[string]func(*rig, *Rule){
-		"not matched":    func(_ *rig, rule *Rule) { rule.Match = func(string) bool { return false } },
-		"only warmed up": func(r *rig, _ *Rule) { r.pair.Status.WarmingUp = true },
-		"no timestamps":  func(r *rig, _ *Rule) { r.pair.Arrived = time.UnixMilli(-1) },
-		"moved":          func(r *rig, _ *Rule) { r.elsewhere = time.Now().Add(time.Minute) },
+	for name, arrange := range map[string]func(*rig, *config.SilentRule){
+		"not matched":    func(_ *rig, rule *config.SilentRule) { rule.Match = func(string) bool { return false } },
+		"only warmed up": func(r *rig, _ *config.SilentRule) { r.pair.Status.WarmingUp = true },
+		"no timestamps":  func(r *rig, _ *config.SilentRule) { r.pair.Arrived = time.UnixMilli(-1) },
+		"moved":          func(r *rig, _ *config.SilentRule) { r.elsewhere = time.Now().Add(time.Minute) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			inRig(t, func(r *rig) {

@@ -1,11 +1,12 @@
-package silence
+// Package calendar says when a market trades: its days, sessions and holidays.
+package calendar
 
 import (
 	"iter"
 	"time"
 )
 
-// A Session is a stretch of trading, as times on the clock since the midnight
+// A Session is a period of trading, as times on the clock since the midnight
 // of the day it opens. Close is past 24 hours if it runs overnight.
 type Session struct{ Open, Close time.Duration }
 
@@ -36,7 +37,7 @@ func (h *Hours) After(from time.Time, d time.Duration, limit time.Time) (time.Ti
 	if earliest := from.Add(d); h == nil || earliest.After(limit) {
 		return earliest, !earliest.After(limit)
 	}
-	for start, end := range h.stretches(from, limit) {
+	for start, end := range h.periods(from, limit) {
 		if start.Before(from) {
 			start = from
 		}
@@ -48,10 +49,10 @@ func (h *Hours) After(from time.Time, d time.Duration, limit time.Time) (time.Ti
 	return time.Time{}, false
 }
 
-// stretches yields the start and end of the trading on each calendar day from
+// periods yields the start and end of the trading on each calendar day from
 // that of from to that of to. An overnight session comes in two parts, so that a
 // holiday takes out its own day only.
-func (h *Hours) stretches(from, to time.Time) iter.Seq2[time.Time, time.Time] {
+func (h *Hours) periods(from, to time.Time) iter.Seq2[time.Time, time.Time] {
 	const day = 24 * time.Hour
 	return func(yield func(start, end time.Time) bool) {
 		year, month, first := from.In(h.Location).Date()
