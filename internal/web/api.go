@@ -6,8 +6,7 @@ import (
 	"io"
 	"net/http"
 
-	"cotail/estimators"
-	"cotail/internal/offline/replay"
+	"cotail/internal/codec/estimate"
 )
 
 // alertsInAPI is how many messages /api/alerts gives at most.
@@ -26,13 +25,14 @@ func (d *Dashboard) pairsJSON(w io.Writer, _ *http.Request) (int, error) {
 }
 
 func (d *Dashboard) pairsCSV(w io.Writer, _ *http.Request) (int, error) {
-	var readings []*estimators.Reading
+	text := estimate.AppendCSVHeader(nil)
 	for _, p := range d.pairs() {
 		if r := p.Reading(); r != nil {
-			readings = append(readings, r)
+			text = estimate.AppendCSV(text, r)
 		}
 	}
-	return http.StatusOK, replay.WriteCSV(w, readings)
+	_, err := w.Write(text)
+	return http.StatusOK, err
 }
 
 func (d *Dashboard) alertsJSON(w io.Writer, _ *http.Request) (int, error) {

@@ -4,14 +4,11 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"math"
 	"path/filepath"
-	"strconv"
 	"strings"
-	"time"
 
 	"cotail/estimators"
-	"cotail/internal/format/decimal"
+	"cotail/internal/codec/estimate"
 )
 
 // A Format is a way to write estimates.
@@ -57,14 +54,14 @@ func newEstimateWriter(w io.Writer, format Format, before *estimateWriter) *esti
 	close(turn)
 	e.turn = turn
 	if format == CSV {
-		e.held = appendCSVHeader(nil)
+		e.held = estimate.AppendCSVHeader(nil)
 	}
 	return e
 }
 
 func (e *estimateWriter) add(r *estimators.Reading) {
 	if e.format == CSV {
-		e.held = append(appendCSV(e.held, r), '\n')
+		e.held = estimate.AppendCSV(e.held, r)
 	} else {
 		e.held = append(r.AppendJSON(e.held), '\n')
 	}
@@ -100,42 +97,4 @@ func (e *estimateWriter) finish(ctx context.Context) error {
 		close(e.done)
 	}
 	return err
-}
-
-func appendCSVHeader(b []byte) []byte {
-	b = append(b, "pair,time,seq,tail,n,k,p"...)
-	for field := range estimators.Fields() {
-		b = append(append(b, ','), field.Name()...)
-	}
-	return append(b, ",flags\n"...)
-}
-
-func appendCSV(b []byte, r *estimators.Reading) []byte {
-	b = appendCell(b, r.Pair)
-	b = r.Time.AppendFormat(append(b, ','), time.RFC3339Nano)
-	b = strconv.AppendInt(append(b, ','), r.Seq, 10)
-	b = append(append(b, ','), r.Tail...)
-	b = strconv.AppendInt(append(b, ','), int64(r.N), 10)
-	b = strconv.AppendInt(append(b, ','), int64(r.K), 10)
-	b = decimal.Append(append(b, ','), r.P)
-	for field := range estimators.Fields() {
-		b = append(b, ',')
-		if v := field.Of(&r.Estimate); !math.IsNaN(v) {
-			b = decimal.Append(b, v)
-		}
-	}
-	return append(append(b, ','), r.Flags.String()...)
-}
-
-// appendCell writes a user's text as a CSV cell. Text that a spreadsheet would
-// run as a formula gets a leading apostrophe.
-func appendCell(b []byte, text string) []byte {
-	if trimmed := strings.TrimLeft(text, " \t\r\n"); trimmed != "" && strings.IndexByte("=+-@", trimmed[0]) >= 0 {
-		text = "'" + text
-	}
-	// Where a semicolon or tab is the local separator, it too would start a cell.
-	if !strings.ContainsAny(text, "\",;\t\r\n") {
-		return append(b, text...)
-	}
-	return append(append(append(b, '"'), strings.ReplaceAll(text, `"`, `""`)...), '"')
 }
