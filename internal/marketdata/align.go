@@ -41,7 +41,7 @@ func (h *History) Pairs() ([]Pair, error) {
 			x.Table.Place(), x.Column)
 	}
 	var pairs []Pair
-	var misses []error
+	var skipped []error
 	for _, y := range chosen[1:] {
 		a, err := h.align([]*Series{x, y})
 		_, apart := err.(overlapError) //nolint:errorlint // align does not wrap it.
@@ -49,16 +49,16 @@ func (h *History) Pairs() ([]Pair, error) {
 		case err == nil:
 			pairs = append(pairs, Pair{x.Name + "/" + y.Name, x.Name, y.Name, a.Times, a.Returns[0], a.Returns[1], a.Daily})
 		case len(h.plan.Y) == 0 && len(y.Table.Series) > 1 && (apart || len(y.Times) == 0):
-			misses = append(misses, err)
+			skipped = append(skipped, err)
 		default:
 			return nil, err
 		}
 	}
 	if len(pairs) == 0 {
-		return nil, misses[0]
+		return nil, skipped[0]
 	}
-	for _, miss := range misses {
-		h.warn("a pair is left out: " + miss.Error())
+	for _, err := range skipped {
+		h.warn("a pair is left out: " + err.Error())
 	}
 	return pairs, nil
 }
@@ -81,7 +81,7 @@ func (h *History) align(given []*Series) (Aligned, error) {
 	series := make([]*Series, len(given))
 	for i, s := range given {
 		var err error
-		if series[i], err = h.shape(s); err != nil {
+		if series[i], err = h.prepare(s); err != nil {
 			return Aligned{}, err
 		}
 	}

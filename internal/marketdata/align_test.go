@@ -29,8 +29,8 @@ func files(t *testing.T, namesAndTexts ...string) (paths []string) {
 	return paths
 }
 
-// told returns the warnings, and then each return as the ratio of prices it stands for, or the error.
-func told(t *testing.T, paths []string, options marketdata.Options) (lines []string) {
+// outcome returns the warnings, and then each return as the ratio of prices it stands for, or the error.
+func outcome(t *testing.T, paths []string, options marketdata.Options) (lines []string) {
 	t.Helper()
 	options.Warn = func(message string) { lines = append(lines, message) }
 	pairs, err := loadPairs(t, paths, options)
@@ -171,7 +171,7 @@ func TestAlignment(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if diff := cmp.Diff(c.want, told(t, files(t, c.files...), c.options)); diff != "" {
+			if diff := cmp.Diff(c.want, outcome(t, files(t, c.files...), c.options)); diff != "" {
 				t.Errorf("(-want +got):\n%s", diff)
 			}
 		})

@@ -46,7 +46,7 @@ func (h *History) WriteJSON(w io.Writer) error {
 			First: pricefile.When(s.Times[0], false), Last: pricefile.When(s.Times[last], false),
 			FirstValue: s.Values[0], LastValue: s.Values[last],
 			Frequency: s.frequency(), Missing: s.Missing, File: s.Table.Path, Guesses: s.Table.Guesses,
-			Warnings: append(append([]string{}, s.Table.Warnings...), s.suspicions()...),
+			Warnings: append(append([]string{}, s.Table.Warnings...), s.warnings()...),
 		}); err != nil {
 			return err
 		}
@@ -117,13 +117,13 @@ func (h *History) inspected() ([]*Series, error) {
 	}
 	series := slices.DeleteFunc(slices.Clone(chosen), func(s *Series) bool { return len(s.Times) == 0 })
 	if len(series) == 0 {
-		return nil, chosen[0].Fault
+		return nil, chosen[0].Err
 	}
 	for _, s := range series {
-		if s.Fault != nil {
-			return nil, s.Fault
+		if s.Err != nil {
+			return nil, s.Err
 		}
-		h.warnOf(s)
+		h.warnAbout(s)
 	}
 	return series, nil
 }

@@ -34,7 +34,7 @@ func TestRealExports(t *testing.T) {
 				t.Fatal(err)
 			}
 			chosen, err := h.Chosen()
-			if err != nil || name == "" && len(chosen) != 1 || chosen[0].Fault != nil {
+			if err != nil || name == "" && len(chosen) != 1 || chosen[0].Err != nil {
 				t.Fatalf("%d series, error %v", len(chosen), err)
 			}
 			s := chosen[0]

@@ -46,8 +46,8 @@ type Series struct {
 	pricefile.Series
 	Table *pricefile.Table
 
-	shaped  *Series   // see History.shape
-	returns []float64 // between all its prices, once a pair has needed them
+	prepared *Series   // see History.prepare
+	returns  []float64 // between all its prices, once a pair has needed them
 }
 
 // Load reads the files, several at a time.
@@ -100,16 +100,16 @@ func (p plan) read(ctx context.Context, file int, path string) ([]*pricefile.Tab
 		}
 		stream = f
 	}
-	data, err := drain(ctx, stream)
+	data, err := readAll(ctx, stream)
 	if err != nil {
 		return nil, fileError(path, err)
 	}
 	return pricefile.Read(ctx, path, bytes.NewReader(data), p.formats[file], progress)
 }
 
-// drain reads a stream to its end. A read from a terminal or a pipe cannot be
+// readAll reads a stream to its end. A read from a terminal or a pipe cannot be
 // interrupted, so it is left behind if ctx ends first.
-func drain(ctx context.Context, stream io.Reader) ([]byte, error) {
+func readAll(ctx context.Context, stream io.Reader) ([]byte, error) {
 	var data []byte
 	done := make(chan error, 1)
 	go func() {

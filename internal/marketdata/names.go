@@ -51,9 +51,9 @@ func qualify(all []*Series, rename func(s *Series, nth int) string) {
 	for _, s := range all {
 		byName[s.Name] = append(byName[s.Name], s)
 	}
-	for _, namesakes := range byName {
-		for i, s := range namesakes {
-			if len(namesakes) > 1 {
+	for _, sameName := range byName {
+		for i, s := range sameName {
+			if len(sameName) > 1 {
 				s.Name = rename(s, i+1)
 			}
 		}

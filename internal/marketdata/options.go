@@ -30,13 +30,14 @@ type Options struct {
 	Overrides map[string][]string
 
 	Stdin io.Reader // what the path "-" reads
-	// Warn is told of suspect data and dropped rows as series are aligned.
+	// Warn is called with a message about suspect data and dropped rows as series are aligned.
 	Warn func(message string)
-	// Progress is told, by a goroutine for each file, what share of the file at an index has been read.
+	// Progress is called with the index of a file and the share of it that has been read.
+	// Calls for different files may be concurrent.
 	Progress func(file int, done float64)
 }
 
-// plan is the Options, understood.
+// plan is the parsed Options.
 type plan struct {
 	Options
 	formats       []pricefile.Format // one for each file

@@ -10,7 +10,7 @@ import (
 )
 
 // returnsAt gives a return for each of the times, which the series must have.
-// For prices the first is void.
+// For prices the first is 0.
 func (s *Series) returnsAt(times []int64, every int64) []float64 {
 	whole := len(times) == len(s.Times)
 	switch {

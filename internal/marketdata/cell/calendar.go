@@ -7,8 +7,8 @@ import (
 	"unicode/utf8"
 )
 
-// written holds the parts of a calendar time before their order is known.
-type written struct {
+// timeParts holds the parts of a calendar time before their order is known.
+type timeParts struct {
 	numbers  [3]string // of the date
 	count    int
 	month    int // if it was named
@@ -18,12 +18,12 @@ type written struct {
 	meridiem int // hours that AM or PM begins at, plus one
 	offset   int
 	zoned    bool
-	place    *time.Location // if the zone was named in full
+	zone     *time.Location // if the zone was named in full
 	comma    bool           // one stood among the date's parts
 }
 
 func calendarStamp(s string, order Order) (Stamp, bool) {
-	var w written
+	var w timeParts
 	if len(s) < 6 || len(s) > 80 || !w.scan(s) {
 		return Stamp{}, false
 	}
@@ -35,26 +35,26 @@ func calendarStamp(s string, order Order) (Stamp, bool) {
 
 // NamesMonth reports whether a date spells its month out.
 func NamesMonth(s string) bool {
-	var w written
+	var w timeParts
 	return w.scan(s) && w.month != 0
 }
 
-func (w *written) add(numbers ...string) {
+func (w *timeParts) add(numbers ...string) {
 	w.count += copy(w.numbers[w.count:], numbers)
 }
 
-func (w *written) dateComplete() bool { return w.count == 3 || w.count == 2 && w.month != 0 }
+func (w *timeParts) dateComplete() bool { return w.count == 3 || w.count == 2 && w.month != 0 }
 
 // scan takes s apart into numbers and words, and fails on any it has no use for.
-func (w *written) scan(s string) bool {
+func (w *timeParts) scan(s string) bool {
 	for s != "" {
 		var ok bool
 		r, size := utf8.DecodeRuneInString(s)
 		switch {
 		case isDigit(s[0]):
 			s, ok = w.scanNumber(s)
-		case unicode.IsLetter(r) && w.hasClock && isPlace(s):
-			w.place, ok = placeCalled(s)
+		case unicode.IsLetter(r) && w.hasClock && isZoneName(s):
+			w.zone, ok = loadZone(s)
 			s = ""
 		case unicode.IsLetter(r):
 			end := strings.IndexFunc(s, func(r rune) bool { return !unicode.IsLetter(r) })
@@ -80,7 +80,7 @@ func (w *written) scan(s string) bool {
 	return true
 }
 
-func (w *written) scanNumber(s string) (rest string, ok bool) {
+func (w *timeParts) scanNumber(s string) (rest string, ok bool) {
 	n := digitRun(s)
 	digits, rest := s[:n], s[n:]
 	switch {
@@ -96,7 +96,7 @@ func (w *written) scanNumber(s string) (rest string, ok bool) {
 	return rest, true
 }
 
-func (w *written) scanClock(s string) (rest string, ok bool) {
+func (w *timeParts) scanClock(s string) (rest string, ok bool) {
 	n := digitRun(s)
 	if w.hasClock {
 		return "", false
@@ -120,7 +120,7 @@ func (w *written) scanClock(s string) (rest string, ok bool) {
 }
 
 // packedClock reads hh, hhmm, hhmmss or hhmmssfff.
-func (w *written) packedClock(digits string) bool {
+func (w *timeParts) packedClock(digits string) bool {
 	if len(digits) > 6 {
 		digits, w.fraction = digits[:6], nanoseconds(digits[6:])
 	}
@@ -132,7 +132,7 @@ func (w *written) packedClock(digits string) bool {
 }
 
 // scanOffset reads +2, +02, +0200 or +02:00.
-func (w *written) scanOffset(s string) (rest string, ok bool) {
+func (w *timeParts) scanOffset(s string) (rest string, ok bool) {
 	n := digitRun(s[1:])
 	hours, minutes, rest := s[1:1+n], "", s[1+n:]
 	if n == 4 {
@@ -147,7 +147,7 @@ func (w *written) scanOffset(s string) (rest string, ok bool) {
 	return rest, len(hours) <= 2 && atoi(hours) <= 14 && atoi(minutes) < 60
 }
 
-func (w *written) scanWord(word string) bool {
+func (w *timeParts) scanWord(word string) bool {
 	switch word {
 	case "T":
 		return true
@@ -172,11 +172,11 @@ func (w *written) scanWord(word string) bool {
 	}
 	// An abbreviation such as CST or IST has several meanings, so it gives no offset.
 	unknownZone := w.hasClock && len(word) <= 4 && strings.HasSuffix(word, "T")
-	return unknownZone || idleWords[lower]
+	return unknownZone || ignoredWords[lower]
 }
 
 // stamp puts the parts together. The order is used only where they leave it open.
-func (w *written) stamp(order Order) (Stamp, bool) {
+func (w *timeParts) stamp(order Order) (Stamp, bool) {
 	year, month, day, ok := w.date(order)
 	if !ok || len(day) > 2 || len(year) != 2 && len(year) != 4 {
 		return Stamp{}, false
@@ -191,13 +191,13 @@ func (w *written) stamp(order Order) (Stamp, bool) {
 		return Stamp{}, false
 	}
 	wall += int64(seconds)*int64(time.Second) + w.fraction
-	if w.place != nil && !w.zoned {
-		w.offset, w.zoned = OffsetAt(wall, w.place), true
+	if w.zone != nil && !w.zoned {
+		w.offset, w.zoned = OffsetAt(wall, w.zone), true
 	}
 	return Stamp{Wall: wall, Offset: int32(w.offset), Zoned: w.zoned}, true
 }
 
-func (w *written) date(order Order) (year string, month int, day string, ok bool) {
+func (w *timeParts) date(order Order) (year string, month int, day string, ok bool) {
 	a, b, c := w.numbers[0], w.numbers[1], w.numbers[2]
 	switch {
 	case w.month != 0 && w.count == 1:

@@ -14,13 +14,13 @@ import (
 	"golang.org/x/text/width"
 )
 
-// Mark is the character between a number's whole part and its fraction.
-type Mark byte
+// DecimalMark is the character between a number's whole part and its fraction.
+type DecimalMark byte
 
 // The decimal marks. Whichever is not in use may separate thousands.
 const (
-	Point Mark = '.'
-	Comma Mark = ','
+	Point DecimalMark = '.'
+	Comma DecimalMark = ','
 )
 
 // Content is what a cell turned out to hold.
@@ -39,14 +39,14 @@ func (c Content) IsNumber() bool { return c >= Plain }
 
 // Number reads a finite number, which may carry thousands separators, a
 // currency, a per cent sign or an accountant's brackets.
-func Number(s string, mark Mark) (float64, Content) {
-	if v, ok := bareNumber(s, mark); ok {
+func Number(s string, mark DecimalMark) (float64, Content) {
+	if v, ok := plainNumber(s, mark); ok {
 		return v, Plain
 	}
 	if isMissing(s) {
 		return 0, Missing
 	}
-	return dressedNumber(s, mark)
+	return formattedNumber(s, mark)
 }
 
 // Classify tells what a cell holds under whichever decimal mark suits it.
@@ -67,8 +67,8 @@ func AnyNumber(s string) (float64, bool) {
 	return v, content == Plain
 }
 
-// bareNumber reads -ddd.ddd, which is nearly every cell of nearly every file.
-func bareNumber(s string, mark Mark) (float64, bool) {
+// plainNumber reads -ddd.ddd, which is nearly every cell of nearly every file.
+func plainNumber(s string, mark DecimalMark) (float64, bool) {
 	body := strings.TrimPrefix(s, "-")
 	var mantissa uint64
 	digits, markAt := 0, -1
@@ -101,14 +101,14 @@ func bareNumber(s string, mark Mark) (float64, bool) {
 }
 
 // scientific reads s if next, its first character after the digits, begins an exponent.
-func scientific(s string, next byte, mark Mark) (float64, bool) {
+func scientific(s string, next byte, mark DecimalMark) (float64, bool) {
 	if next != 'e' && next != 'E' || mark == Comma && strings.Contains(s, ".") {
 		return 0, false
 	}
 	return parseFloat(s, mark)
 }
 
-func parseFloat(s string, mark Mark) (float64, bool) {
+func parseFloat(s string, mark DecimalMark) (float64, bool) {
 	if mark == Comma {
 		s = strings.Replace(s, ",", ".", 1)
 	}
@@ -132,8 +132,8 @@ func isMissing(s string) bool {
 
 var plainSigns = strings.NewReplacer("−", "-", "–", "-", "\u200e", "", "\u200f", "")
 
-// dressedNumber reads a number with signs around it or separators inside it.
-func dressedNumber(s string, mark Mark) (float64, Content) {
+// formattedNumber reads a number with signs around it or separators inside it.
+func formattedNumber(s string, mark DecimalMark) (float64, Content) {
 	if !IsASCII(s) {
 		s = plainSigns.Replace(width.Fold.String(Unicode(s)))
 	}
@@ -144,7 +144,7 @@ func dressedNumber(s string, mark Mark) (float64, Content) {
 	if first > 0 && s[first-1] == byte(mark) && !strings.ContainsFunc(s[:first], unicode.IsLetter) {
 		first--
 	}
-	v, ok := bareNumber(ungroup(s[first:last+1], mark), mark)
+	v, ok := plainNumber(ungroup(s[first:last+1], mark), mark)
 	if !ok {
 		return 0, Text
 	}
@@ -179,7 +179,7 @@ func isSign(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("+-
 
 // ungroup removes thousands separators, or gives "" if they stand where none
 // can. Groups have three digits, or in India two before the last.
-func ungroup(s string, mark Mark) string {
+func ungroup(s string, mark DecimalMark) string {
 	whole, _, _ := strings.Cut(s, string(rune(mark)))
 	isSeparator := func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(".,'’", r) }
 	at := strings.IndexFunc(whole, isSeparator)

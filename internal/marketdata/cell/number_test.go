@@ -8,7 +8,7 @@ import (
 )
 
 func TestNumber(t *testing.T) {
-	for mark, cases := range map[Mark]map[string]float64{
+	for mark, cases := range map[DecimalMark]map[string]float64{
 		Point: {
 			"12": 12, "-0.5": -0.5, ".5": 0.5, "+3.25": 3.25, "1e-3": 0.001, "1.5E+02": 150,
 			"1,234.5": 1234.5, "1,234": 1234, "12,34,567.5": 1234567.5, "1'234.5": 1234.5, "1 234.5": 1234.5,

@@ -58,7 +58,7 @@ func (f *TimeFormat) unixStamp(s string) (Stamp, bool) {
 
 // serialStamp reads a count of days in which 1970-01-01 is day epoch.
 func serialStamp(s string, epoch float64) (Stamp, bool) {
-	days, ok := bareNumber(strings.Replace(s, ",", ".", 1), Point)
+	days, ok := plainNumber(strings.Replace(s, ",", ".", 1), Point)
 	if !ok || days < 61 || days > 100_000 { // day 60 is a 29 February that never was
 		return Stamp{}, false
 	}
@@ -79,7 +79,7 @@ func digitStamp(s string, order Order) (Stamp, bool) {
 	if !IsDigits(s) || len(s) < 6 || len(s) > 14 || len(s)%2 == 1 {
 		return Stamp{}, false
 	}
-	var w written
+	var w timeParts
 	switch {
 	case len(s) == 6 && order == "": // a year and a month
 		w.add(s[:4], s[4:])

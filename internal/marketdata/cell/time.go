@@ -109,7 +109,7 @@ func midnightOf(year, month, day int) (int64, bool) {
 
 const firstYear, lastYear = 1700, 2200
 
-// monthStarts spares each row a call of time.Date, the dearest step of reading its time.
+// monthStarts spares each row a call of time.Date, the slowest step of reading its time.
 var monthStarts = sync.OnceValue(func() []int64 {
 	starts := make([]int64, (lastYear-firstYear+1)*12+1)
 	for i := range starts {
@@ -134,7 +134,7 @@ func nanoseconds(digits string) int64 {
 // 1970-01-01: 16:00, 4:00 PM, a spreadsheet's 0.6667, or bare digits that
 // stand for hh, hhmm or hhmmss, as digits says, perhaps less leading zeros.
 func Clock(s string, digits int) (Stamp, bool) {
-	w := written{month: 1}
+	w := timeParts{month: 1}
 	w.add("1", "1970")
 	switch {
 	case strings.Contains(s, ":"):
@@ -146,7 +146,7 @@ func Clock(s string, digits int) (Stamp, bool) {
 			return Stamp{}, false
 		}
 	default:
-		days, ok := bareNumber(s, Point)
+		days, ok := plainNumber(s, Point)
 		return Stamp{Wall: dayFraction(days, false)}, ok && days >= 0 && days < 1
 	}
 	return w.stamp(DMY)

@@ -28,8 +28,8 @@ var months = func() map[string]int {
 	return byName
 }()
 
-// idleWords stand in dates and add nothing: weekdays, ordinals and joints.
-var idleWords = wordSet(`mon tue tues wed thu thur thurs fri sat sun
+// ignoredWords may appear in dates and carry no information: weekdays, ordinals and prepositions.
+var ignoredWords = wordSet(`mon tue tues wed thu thur thurs fri sat sun
 	monday tuesday wednesday thursday friday saturday sunday
 	mo di mi do fr sa so montag dienstag mittwoch donnerstag freitag samstag sonntag
 	lun mer jeu ven sam dim lundi mardi mercredi jeudi vendredi samedi dimanche

@@ -29,8 +29,8 @@ const (
 	Adjusted             // the close, adjusted for splits and dividends
 	Range                // the open, high or low
 	Return               // a return or change
-	Name                 // says whose the row is, or describes it
-	Symbol               // says whose the row is
+	Name                 // names or describes the row's instrument
+	Symbol               // names the row's instrument
 	Other                // a statistic by a word that could also be in a name: spread, size, average
 	Volume               // a volume or count, which is never a series
 	Time                 // a date, a time of day or both
@@ -42,24 +42,24 @@ func (r Role) IsClosing() bool { return r >= Last && r <= Adjusted }
 // IsPrice reports whether the role is that of a price that can be used.
 func (r Role) IsPrice() bool { return r >= Level && r <= Adjusted }
 
-// Label is a column's name, understood.
+// Label is a parsed column name.
 type Label struct {
-	Text    string
-	Role    Role
-	Subject string // what is left without the known words: AAPL in "AAPL.Close"
-	Percent bool   // it says that the values are per cent
+	Text       string
+	Role       Role
+	Instrument string // what is left without the known words: AAPL in "AAPL.Close"
+	Percent    bool   // it says that the values are per cent
 }
 
 // Is reports whether the label has the role and says nothing more.
-func (l Label) Is(role Role) bool { return l.Role == role && l.Subject == "" }
+func (l Label) Is(role Role) bool { return l.Role == role && l.Instrument == "" }
 
-// asides are an item number, as in "4. close", and a currency or zone in brackets.
-var asides = regexp.MustCompile(`(?i)^\d+[a-z]?\.\s|[(\[]\s*(in )?(usd|eur|gbp|gbx|jpy|chf|cad|aud|cny|inr|brl|utc|gmt|\pS|元|円)\s*[)\]]`)
+// annotations are an item number, as in "4. close", and a currency or zone in brackets.
+var annotations = regexp.MustCompile(`(?i)^\d+[a-z]?\.\s|[(\[]\s*(in )?(usd|eur|gbp|gbx|jpy|chf|cad|aud|cny|inr|brl|utc|gmt|\pS|元|円)\s*[)\]]`)
 
 // Parse reads a column's name.
 func Parse(text string) Label {
 	l := Label{Text: text, Percent: SaysPercent(text)}
-	text = asides.ReplaceAllString(text, "")
+	text = annotations.ReplaceAllString(text, "")
 	from, to := len(text), 0 // the span of the unknown words
 	var adjusted, unadjusted, index bool
 	mixedCase := strings.ContainsFunc(text, unicode.IsLower)
@@ -84,9 +84,9 @@ func Parse(text string) Label {
 		l.Role = Level
 	}
 	if l.Role <= filler {
-		l.Role, l.Subject = Unknown, l.Text
+		l.Role, l.Instrument = Unknown, l.Text
 	} else if from < to {
-		l.Subject = text[from:to]
+		l.Instrument = text[from:to]
 	}
 	return l
 }
@@ -110,8 +110,8 @@ func SaysCumulative(text string) bool {
 	})
 }
 
-// Sense scores the known words of a text, to tell a right decoding from a wrong one.
-func Sense(text string) int {
+// CountKnownWords counts the known words of a text, to tell a right decoding from a wrong one.
+func CountKnownWords(text string) int {
 	known := 0
 	for _, w := range words(text) {
 		word := strings.ToLower(text[w.from:w.to])

@@ -22,11 +22,11 @@ func TestParse(t *testing.T) {
 		{Text: "close_time", Role: Time},
 		{Text: "Change %", Role: Return, Percent: true},
 		{Text: "Total Return Index", Role: Level},
-		{Text: "BRK.B.Close", Role: Close, Subject: "BRK.B"},
-		{Text: "LOW.Close", Role: Close, Subject: "LOW"},
+		{Text: "BRK.B.Close", Role: Close, Instrument: "BRK.B"},
+		{Text: "LOW.Close", Role: Close, Instrument: "LOW"},
 		{Text: "Time UTC", Role: Time},
-		{Text: "S&P 500", Subject: "S&P 500"},
-		{Text: "Total", Subject: "Total"},
+		{Text: "S&P 500", Instrument: "S&P 500"},
+		{Text: "Total", Instrument: "Total"},
 	} {
 		if got := Parse(want.Text); got != want {
 			t.Errorf("got %+v, want %+v", got, want)

@@ -29,7 +29,7 @@ type Format struct {
 	timeColumns  []string
 	columns      []string
 	symbolColumn string
-	mark         cell.Mark
+	mark         cell.DecimalMark
 	order        cell.Order
 	timeUnit     *cell.TimeFormat
 	zone         *time.Location
@@ -42,7 +42,7 @@ var (
 	separatorNames = map[string]table.Separator{
 		"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": table.Spaces, "spaces": table.Gaps,
 	}
-	markNames = map[string]cell.Mark{"point": cell.Point, "comma": cell.Comma}
+	markNames = map[string]cell.DecimalMark{"point": cell.Point, "comma": cell.Comma}
 	unitNames = map[string]*cell.TimeFormat{
 		"s":         {Notation: cell.Unix, Fixed: true, Unit: time.Second},
 		"ms":        {Notation: cell.Unix, Fixed: true, Unit: time.Millisecond},
@@ -84,7 +84,7 @@ func (f *Format) Set(flag, value string) error {
 		*f.headerLines, err = lineCount(value)
 	case "decimal":
 		if value == "." || value == "," {
-			f.mark = cell.Mark(value[0])
+			f.mark = cell.DecimalMark(value[0])
 		} else {
 			f.mark, err = oneOf(value, markNames)
 		}

@@ -11,8 +11,8 @@ import (
 	"cotail/internal/marketdata/table"
 )
 
-// findHeader picks, from the lines above the body, the one that labels the
-// columns and, where labels repeat, the one that says whose they are.
+// findHeader finds the line above the body that labels the columns. If labels
+// repeat, it also finds the line that names their instruments.
 func (r *reader) findHeader(times []timeColumn) error {
 	date := times[0].date
 	width := r.bodyWidth()
@@ -25,7 +25,7 @@ func (r *reader) findHeader(times []timeColumn) error {
 	lines := r.headerLines(date, width)
 	best := 0
 	for _, line := range lines {
-		// Of two as good the upper wins, as units and codes stand below names.
+		// The upper line wins a tie, since units and codes are written below names.
 		if score := headerScore(line, date, filled); score > best || r.format.headerLines != nil && best == 0 {
 			r.header, best = line, score
 		}
@@ -39,14 +39,14 @@ func (r *reader) findHeader(times []timeColumn) error {
 	}
 	r.width = max(width, r.header.width())
 	if r.header.width() > 0 && r.separator == "," {
-		r.width = max(r.header.width(), date+1) // see scanner.overflow
+		r.width = max(r.header.width(), date+1) // see scanner.checkExtraCells
 	}
 	r.labels = make([]label.Label, max(width, r.width))
 	for c := range r.labels {
 		r.labels[c] = label.Parse(printable(r.header.at(c)))
 		l, content := r.labels[c], r.content(c)
-		// A column labelled as the price is one even if unreadable, so that its fault is told.
-		claimed := l.Subject == "" && l.Role.IsPrice() && l.Role >= label.Price
+		// A column labelled as the price is one even if unreadable, so that the error is reported.
+		claimed := l.Instrument == "" && l.Role.IsPrice() && l.Role >= label.Price
 		if !isTimeColumn(times, c) && (content == cell.Plain || content == cell.Missing && l.Text != "" || claimed) {
 			r.numeric = append(r.numeric, c)
 		}
@@ -84,7 +84,7 @@ func (r *reader) headerLines(date, width int) []row {
 	var lines []row
 	for _, line := range r.above[max(0, len(r.above)-most):] {
 		if !slices.ContainsFunc(line.cells, func(s string) bool { return strings.Trim(s, "-=:+_ ") != "" }) {
-			continue // a rule
+			continue // a horizontal rule
 		}
 		line.cells = slices.Clone(line.cells)
 		line.cells[0] = strings.TrimLeft(line.cells[0], "# ")
@@ -125,8 +125,8 @@ func headerScore(line row, date int, filled []int) int {
 			l := label.Parse(text)
 			distinct[text] = true
 			labels++
-			bars += count(l.Subject == "" && (l.Role.IsClosing() || l.Role == label.Range))
-			known += count(l.Subject == "" && l.Role.IsPrice())
+			bars += count(l.Instrument == "" && (l.Role.IsClosing() || l.Role == label.Range))
+			known += count(l.Instrument == "" && l.Role.IsPrice())
 		}
 	}
 	dated := label.Parse(line.at(date)).Is(label.Time)

@@ -19,17 +19,17 @@ const (
 	Returns Kind = "returns"
 )
 
-// behaviour sums up a series' values, leaving out zeros.
-type behaviour struct {
-	negative float64 // share of values below zero
-	restless float64 // share of steps that are a large part of the value
-	size     float64 // median absolute value
-	rounded  bool    // none has more than four decimals
+// valueStats sums up a series' values, leaving out zeros.
+type valueStats struct {
+	negative   float64 // share of values below zero
+	largeSteps float64 // share of steps that are a large part of the value
+	size       float64 // median absolute value
+	rounded    bool    // none has more than four decimals
 }
 
-func observe(values []float64) behaviour {
+func summarize(values []float64) valueStats {
 	var sizes []float64
-	b := behaviour{rounded: true}
+	b := valueStats{rounded: true}
 	stride := 1 + len(values)/5000
 	for i := 0; i < len(values); i += stride {
 		v := values[i]
@@ -42,66 +42,67 @@ func observe(values []float64) behaviour {
 		for before >= 0 && values[before] == 0 {
 			before--
 		}
-		b.restless += float64(count(before >= 0 && math.Abs(v-values[before]) > 0.3*math.Abs(v)))
+		b.largeSteps += float64(count(before >= 0 && math.Abs(v-values[before]) > 0.3*math.Abs(v)))
 		b.rounded = b.rounded && math.Round(v*1e4)/1e4 == v
 	}
 	if n := len(sizes); n > 0 {
 		slices.Sort(sizes)
-		b.negative, b.restless, b.size = b.negative/float64(n), b.restless/float64(n), sizes[n/2]
+		b.negative, b.largeSteps, b.size = b.negative/float64(n), b.largeSteps/float64(n), sizes[n/2]
 	}
 	return b
 }
 
-// changesSign reports whether the values are plainly returns. A price or a
+// areReturns reports whether the values are plainly returns. A price or a
 // yield can be negative too, but then it stays near where it was, or is large and seldom so.
-func (b behaviour) changesSign() bool {
-	return b.restless >= 0.25 && (b.negative >= 0.3 || b.negative >= 0.1 && b.size < 1)
+func (b valueStats) areReturns() bool {
+	return b.largeSteps >= 0.25 && (b.negative >= 0.3 || b.negative >= 0.1 && b.size < 1)
 }
 
 // findKinds tells prices from returns, and returns in per cent from fractions.
 func (r *reader) findKinds() {
-	seen := make([]behaviour, len(r.Series))
+	stats := make([]valueStats, len(r.Series))
 	var sizes []float64 // of the plain returns
 	for i, s := range r.Series {
-		if seen[i] = observe(s.Values); seen[i].changesSign() {
-			sizes = append(sizes, seen[i].size)
+		if stats[i] = summarize(s.Values); stats[i].areReturns() {
+			sizes = append(sizes, stats[i].size)
 		}
 	}
 	slices.Sort(sizes)
-	var unsigned []int // returns written with no per cent sign
+	var unmarked []int // returns written with no per cent sign
 	for i, s := range r.Series {
-		b := seen[i]
+		b := stats[i]
 		// An interest rate among returns is one too, though it never falls below zero.
 		among := 2*len(sizes) >= len(r.Series) && b.size <= sizes[len(sizes)-1] && !s.label.Role.IsPrice()
-		labelled := s.label.Role == label.Return && (b.restless >= 0.25 || b.size < 0.01)
+		labelled := s.label.Role == label.Return && (b.largeSteps >= 0.25 || b.size < 0.01)
 		switch {
 		case r.format.kind != "":
 			s.Kind = r.format.kind
-		case b.changesSign() || among || labelled:
+		case b.areReturns() || among || labelled:
 			s.Kind = Returns
 		default:
 			s.Kind = Prices
 		}
-		if doubt := s.doubt(b); doubt != "" && r.format.kind == "" {
-			s.Warnings = append(s.Warnings, doubt)
+		warning := s.kindWarning(b)
+		if warning != "" && r.format.kind == "" {
+			s.Warnings = append(s.Warnings, warning)
 		}
 		if s.Kind == Returns && s.percents == 0 {
-			unsigned = append(unsigned, i)
+			unmarked = append(unmarked, i)
 		}
 	}
-	if len(unsigned) > 0 {
-		r.scale(unsigned, seen)
+	if len(unmarked) > 0 {
+		r.scale(unmarked, stats)
 	}
 }
 
-// doubt says why a series may not be of the kind it was taken for, or is "".
-func (s *Series) doubt(b behaviour) string {
+// kindWarning says why a series may not be of the kind it was taken for, or is "".
+func (s *Series) kindWarning(b valueStats) string {
 	switch {
 	case label.SaysCumulative(s.label.Text) && (s.Kind == Returns || math.Abs(s.Values[0]) < 0.5):
 		return "a cumulative return is neither a price nor a return; add 1 to it, or 100 to per cent, to make it a price"
 	case s.Kind == Returns || len(s.Values) < 20:
 		return ""
-	case b.restless > 0.4:
+	case b.largeSteps > 0.4:
 		return "it is read as prices but does not move like them; if it holds returns, give --input returns"
 	case scattersAboutOne(s.Values):
 		return "it is read as prices but scatters about 1; if it holds gross returns, take 1 from each"
@@ -110,22 +111,22 @@ func (s *Series) doubt(b behaviour) string {
 }
 
 // scattersAboutOne reports whether the values less 1 are plainly returns. A
-// currency pegged at 1 strays less far, and stays where it has strayed.
+// currency pegged at 1 moves less, and its deviations persist.
 func scattersAboutOne(values []float64) bool {
 	excess := slices.Clone(values[:min(len(values), sampleRows)])
 	for i := range excess {
 		excess[i]--
 	}
-	b := observe(excess)
-	return b.restless > 0.75 && b.negative > 0.25 && b.negative < 0.75 && b.size > 0.001
+	b := summarize(excess)
+	return b.largeSteps > 0.75 && b.negative > 0.25 && b.negative < 0.75 && b.size > 0.001
 }
 
 // scale makes fractions of returns that are in per cent. No market moves by a
-// tenth on a typical day, so a larger median is per cent or else no market's.
-// Published tables are rounded, and the draws of a simulation are not.
-func (r *reader) scale(returns []int, seen []behaviour) {
-	typical := slices.SortedFunc(slices.Values(returns), func(a, b int) int { return cmp.Compare(seen[a].size, seen[b].size) })
-	b := seen[typical[len(typical)/2]]
+// tenth on a typical day, so a larger median means per cent or simulated data.
+// Rounding tells the two apart: published tables are rounded, simulations are not.
+func (r *reader) scale(returns []int, stats []valueStats) {
+	typical := slices.SortedFunc(slices.Values(returns), func(a, b int) int { return cmp.Compare(stats[a].size, stats[b].size) })
+	b := stats[typical[len(typical)/2]]
 	stated := slices.ContainsFunc(r.above, func(row row) bool { return label.SaysPercent(strings.Join(row.cells, " ")) })
 	looks := b.size > 0.1 && b.size < 20 || stated && b.size > 0.03
 	percent := looks && (stated || b.rounded && r.format.kind == "")

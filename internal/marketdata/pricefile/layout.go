@@ -14,7 +14,7 @@ import (
 // none stands for a column that the table does not have.
 const none = -1
 
-// layout is where a table keeps what.
+// layout says which lines and columns of a table hold what.
 type layout struct {
 	separator table.Separator
 	above     []row // titles and header
@@ -24,14 +24,14 @@ type layout struct {
 	width     int   // columns that a row may fill
 
 	header  row           // the line that names the columns; line 0 if there is none
-	names   row           // a second line that says whose they are
+	names   row           // a second line that names their instruments
 	labels  []label.Label // one for each column
 	numeric []int         // columns that could hold values
 
-	blocks       []block
-	symbol       int   // the column that names each row's series
-	spareSymbols []int // columns to try as that one, should times repeat
-	mark         cell.Mark
+	blocks           []block
+	symbol           int   // the column that names each row's series
+	symbolCandidates []int // columns to try as the symbol if times repeat
+	mark             cell.DecimalMark
 }
 
 // block is a column of times and the values that go by it. Most tables are one
@@ -82,7 +82,7 @@ func (r *reader) infer() error {
 	return nil
 }
 
-// findBody parts the sample at its first row with a time and a number.
+// findBody splits the sample at its first row with a time and a number.
 func (r *reader) findBody(rows []row, t timeColumn) error {
 	start := slices.IndexFunc(rows, func(row row) bool { return t.isIn(row) && row.hasNumberBeside(t.date) })
 	if start < 0 {
@@ -112,7 +112,7 @@ func (r *reader) findBody(rows []row, t timeColumn) error {
 	return nil
 }
 
-// findSymbol looks for the column of a long table that says whose each row is.
+// findSymbol looks for the column of a long table that holds the symbols.
 func (r *reader) findSymbol(times []timeColumn) (err error) {
 	r.symbol = none
 	if name := r.format.symbolColumn; name != "" {
@@ -133,8 +133,8 @@ func (r *reader) findSymbol(times []timeColumn) (err error) {
 			others = append(others, c)
 		}
 	}
-	r.spareSymbols = slices.Concat(named, others)
-	r.spareSymbols = r.spareSymbols[:min(len(r.spareSymbols), 4)] // each costs a pass over the file
+	r.symbolCandidates = slices.Concat(named, others)
+	r.symbolCandidates = r.symbolCandidates[:min(len(r.symbolCandidates), 4)] // each costs a pass over the file
 	return nil
 }
 

@@ -3,8 +3,8 @@
 //
 // A sample from the top gives the separator, the header and the roles of the
 // columns (infer). If it leaves the order of dates or the decimal mark open,
-// more rows are surveyed until they settle it (settle). Then every row is read
-// and held to that layout (scan), and each series is put in order (finish).
+// more rows are read until one decides it (detectFormats). Then every row is
+// parsed with that layout (scan), and the series are made (buildSeries).
 package pricefile
 
 import (
@@ -57,7 +57,7 @@ func Read(ctx context.Context, path string, in table.Input, format Format, progr
 
 	open := func(sheet string) (*reader, error) {
 		r := &reader{Table: &Table{Path: path, Sheet: sheet}, format: format, progress: progress}
-		source, err := file.Source(ctx, sheet, table.Encoding{Name: format.encoding, Sense: label.Sense})
+		source, err := file.Source(ctx, sheet, table.Encoding{Name: format.encoding, Score: label.CountKnownWords})
 		if err != nil {
 			return nil, r.errorf("%w", err)
 		}
@@ -124,16 +124,16 @@ type reader struct {
 }
 
 func (r *reader) read() error {
-	if err := r.settle(); err != nil {
+	if err := r.detectFormats(); err != nil {
 		return err
 	}
 	found, err := r.scan(r.symbol)
 	if err != nil {
 		return err
 	}
-	found = r.separate(found)
+	found = r.splitBySymbol(found)
 	r.Warnings = append(r.Warnings, found.warnings...)
-	if err := r.finish(found); err != nil {
+	if err := r.buildSeries(found); err != nil {
 		return err
 	}
 	if i := slices.IndexFunc(r.Series, func(s *Series) bool { return !cell.IsASCII(s.Name) }); i >= 0 && r.source.Guessed && len(r.Series) > 1 {
@@ -143,15 +143,15 @@ func (r *reader) read() error {
 	return nil
 }
 
-// separate tells a long file that does not label its symbols by its repeated
-// times: it looks for a column that, taken as the symbol, makes them go away.
-func (r *reader) separate(whole *scanner) *scanner {
-	if r.symbol != none || whole.repeats() < 0.02 {
+// splitBySymbol handles a long table whose symbol column has no known label. If
+// times repeat, it looks for a column that makes them unique within each symbol.
+func (r *reader) splitBySymbol(whole *scanner) *scanner {
+	if r.symbol != none || whole.duplicateShare() < 0.02 {
 		return whole
 	}
-	for _, column := range r.spareSymbols {
+	for _, column := range r.symbolCandidates {
 		// A column that fails as the symbol is simply not the one.
-		if split, err := r.scan(column); err == nil && split.repeats() < whole.repeats()/10 && split.rowsPerTrack() >= 2 {
+		if split, err := r.scan(column); err == nil && split.duplicateShare() < whole.duplicateShare()/10 && split.rowsPerFrame() >= 2 {
 			r.symbol = column
 			return split
 		}

@@ -10,28 +10,28 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 )
 
-// TestStories reads each file of testdata/*.txtar. Its name may be followed by
+// TestCases reads each file of testdata/*.txtar. Its name may be followed by
 // flags as flag=value. The lines that begin with "> " are not part of it, but
 // say what must be read: a line for each series, each warning, or the error.
-func TestStories(t *testing.T) {
-	for _, story := range stories(t) {
-		t.Run(story.name, func(t *testing.T) {
-			if diff := cmp.Diff(story.want, outcome(t, story.text, story.flags...)); diff != "" {
+func TestCases(t *testing.T) {
+	for _, c := range cases(t) {
+		t.Run(c.name, func(t *testing.T) {
+			if diff := cmp.Diff(c.want, outcome(t, c.text, c.flags...)); diff != "" {
 				t.Errorf("(-want +got):\n%s", diff)
 			}
 		})
 	}
 }
 
-type story struct {
+type testCase struct {
 	name        string
 	flags, want []string
 	text        []byte
 }
 
-func stories(tb testing.TB) []story {
+func cases(tb testing.TB) []testCase {
 	tb.Helper()
-	var all []story
+	var all []testCase
 	for _, name := range []string{"exports", "times", "numbers", "columns", "refusals", "flags"} {
 		archive, err := txtar.ParseFile("testdata/" + name + ".txtar")
 		if err != nil {
@@ -39,7 +39,7 @@ func stories(tb testing.TB) []story {
 		}
 		for _, file := range archive.Files {
 			parts := strings.Split(file.Name, " --")
-			s := story{name: name + "/" + parts[0], flags: parts[1:]}
+			s := testCase{name: name + "/" + parts[0], flags: parts[1:]}
 			for line := range strings.Lines(string(file.Data)) {
 				if want, ok := strings.CutPrefix(line, "> "); ok {
 					s.want = append(s.want, strings.TrimSpace(want))
@@ -73,7 +73,7 @@ func outcome(tb testing.TB, file []byte, flags ...string) []string {
 			lines = append(lines, "warning: "+warning)
 		}
 		for _, s := range table.Series {
-			lines = append(lines, sketch(s, len(table.Series) > 1))
+			lines = append(lines, summarizeSeries(s, len(table.Series) > 1))
 			for _, warning := range s.Warnings {
 				lines = append(lines, "warning: "+warning)
 			}
@@ -82,9 +82,9 @@ func outcome(tb testing.TB, file []byte, flags ...string) []string {
 	return lines
 }
 
-func sketch(s *Series, named bool) string {
-	if s.Fault != nil {
-		return "fault: " + s.Fault.Error()
+func summarizeSeries(s *Series, named bool) string {
+	if s.Err != nil {
+		return "fault: " + s.Err.Error()
 	}
 	title, last := s.Column, len(s.Times)-1
 	if named && s.Name != title {

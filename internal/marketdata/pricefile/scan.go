@@ -24,24 +24,24 @@ type scanner struct {
 	*reader
 	symbol   int
 	times    []timeColumn // one for each block; a copy, as reading changes them
-	tracks   []*track     // in order of appearance
-	bySymbol []map[string]*track
-	current  []*track // of each block's last row
+	frames   []*frame     // in order of appearance
+	bySymbol []map[string]*frame
+	current  []*frame // of each block's last row
 	omitted  int
-	aside    aside
+	undated  undatedRows
 	warnings []string
 }
 
 // scan reads every row, taking the symbol from the given column.
 func (r *reader) scan(symbol int) (*scanner, error) {
-	s := &scanner{reader: r, symbol: symbol, current: make([]*track, len(r.blocks))}
+	s := &scanner{reader: r, symbol: symbol, current: make([]*frame, len(r.blocks))}
 	for _, b := range r.blocks {
 		s.times = append(s.times, b.time)
-		s.bySymbol = append(s.bySymbol, map[string]*track{})
+		s.bySymbol = append(s.bySymbol, map[string]*frame{})
 	}
 	expected := r.expectedRows()
 	rows := r.source.Rows(r.separator)
-	for rows.Next() && !s.aside.ended {
+	for rows.Next() && !s.undated.ended {
 		if rows.Line < r.firstLine {
 			continue
 		}
@@ -55,10 +55,10 @@ func (r *reader) scan(symbol int) (*scanner, error) {
 	if err := rows.Err(); err != nil {
 		return nil, r.errorf("%w", err)
 	}
-	for _, t := range s.tracks {
-		t.sort()
+	for _, f := range s.frames {
+		f.sort()
 	}
-	return s, s.footer()
+	return s, s.checkFooter()
 }
 
 // expectedRows estimates the rows of the table from the length of the sample's; 0 if unknown.
@@ -80,61 +80,61 @@ func (s *scanner) row(rows *table.Rows) error {
 	for b := range s.blocks {
 		stamp, ok := s.times[b].parse(cells)
 		if !ok {
-			s.undated(b, row{line: rows.Line, cells: cells})
+			s.recordUndated(b, row{line: rows.Line, cells: cells})
 			continue
 		}
-		if s.aside.pending(b) {
-			if err := s.resume(b, stamp); err != nil || s.aside.ended {
+		if s.undated.pending(b) {
+			if err := s.checkUndated(b, stamp); err != nil || s.undated.ended {
 				return err
 			}
 		}
-		t, err := s.track(b, at(cells, s.symbol), rows.Line)
+		f, err := s.frameOf(b, at(cells, s.symbol), rows.Line)
 		if err != nil {
 			return err
 		}
-		t.addTime(stamp, s.format.zone)
+		f.addTime(stamp, s.format.zone)
 		for v, column := range s.blocks[b].values {
-			s.addValue(&t.columns[v], at(cells, column.index), column.index, rows.Line)
+			s.addValue(&f.columns[v], at(cells, column.index), column.index, rows.Line)
 		}
 		dated = true
 	}
 	switch {
 	case !dated:
-		s.text(row{line: rows.Line, cells: cells})
+		s.recordText(row{line: rows.Line, cells: cells})
 	case len(cells) > s.width:
-		return s.overflow(cells, rows.Line)
+		return s.checkExtraCells(cells, rows.Line)
 	case rows.Unended && len(cells) < len(s.body[0].cells):
 		s.warnings = append(s.warnings, fmt.Sprintf("%s line %d: the last row is short and has no line end; the file may be cut off", s.Place(), rows.Line))
 	}
 	return nil
 }
 
-// track returns the track of a block for a symbol. A row without one goes on with the last.
-func (s *scanner) track(b int, symbol string, line int) (*track, error) {
-	if t := s.current[b]; t != nil && (symbol == t.symbol || symbol == "") {
-		return t, nil
+// frameOf returns the frame of a block and a symbol. A row with no symbol belongs to that of the row before.
+func (s *scanner) frameOf(b int, symbol string, line int) (*frame, error) {
+	if f := s.current[b]; f != nil && (symbol == f.symbol || symbol == "") {
+		return f, nil
 	}
-	t := s.bySymbol[b][symbol]
-	if t == nil {
-		if len(s.tracks)*len(s.blocks[b].values) >= maxSeries {
+	f := s.bySymbol[b][symbol]
+	if f == nil {
+		if len(s.frames)*len(s.blocks[b].values) >= maxSeries {
 			return nil, s.lineErrorf(line, "%s makes more than the limit of %s series; split the file, or give --symbol-column",
 				s.title(s.symbol), humanize.Count(maxSeries))
 		}
 		// One symbol may be typed in several ways.
 		symbol = strings.Clone(symbol)
 		key := strings.ToUpper(norm.NFKC.String(printable(symbol)))
-		if t = s.bySymbol[b][key]; t == nil {
-			t = newTrack(b, symbol, len(s.blocks[b].values), s.capacity())
-			s.tracks = append(s.tracks, t)
+		if f = s.bySymbol[b][key]; f == nil {
+			f = newFrame(b, symbol, len(s.blocks[b].values), s.capacity())
+			s.frames = append(s.frames, f)
 		}
-		s.bySymbol[b][key], s.bySymbol[b][symbol] = t, t
+		s.bySymbol[b][key], s.bySymbol[b][symbol] = f, f
 	}
-	s.current[b] = t
-	return t, nil
+	s.current[b] = f
+	return f, nil
 }
 
-// capacity returns the rows to make room for in a new track: all that are
-// expected if it is the only one, but no more than full rows could come to.
+// capacity returns the rows to allocate for a new frame. A table's only frame
+// gets all the expected rows, up to the number of full rows that fit in the file.
 func (s *scanner) capacity() int {
 	if s.symbol != none || len(s.blocks) > 1 {
 		return 0
@@ -167,9 +167,9 @@ func (s *scanner) badNumber(text string, column, line int) error {
 	return s.lineErrorf(line, "%s in %s is not a number; correct it, or leave the cell empty", quote(text), s.title(column))
 }
 
-// overflow refuses a number beyond the last column. It means that a comma in
+// checkExtraCells refuses a number beyond the last column. It means that a comma in
 // some cell was taken for a separator, and the values stand in the wrong columns.
-func (s *scanner) overflow(cells []string, line int) error {
+func (s *scanner) checkExtraCells(cells []string, line int) error {
 	for _, text := range cells[s.width:] {
 		if s.separator == "," && s.header.line > 0 && cell.Classify(text).IsNumber() {
 			return s.lineErrorf(line, "%s has more cells than the header's %d, as when a number has a comma in it; "+
@@ -179,22 +179,22 @@ func (s *scanner) overflow(cells []string, line int) error {
 	return nil
 }
 
-// repeats returns the share of rows whose time an earlier row of their track has.
-func (s *scanner) repeats() float64 {
+// duplicateShare returns the share of rows that repeat an earlier time of their frame.
+func (s *scanner) duplicateShare() float64 {
 	repeats, rows := 0, 1
-	for _, t := range s.tracks {
-		rows += len(t.times)
-		for i := 1; i < len(t.times); i++ {
-			repeats += count(t.times[i] == t.times[i-1])
+	for _, f := range s.frames {
+		rows += len(f.times)
+		for i := 1; i < len(f.times); i++ {
+			repeats += count(f.times[i] == f.times[i-1])
 		}
 	}
 	return float64(repeats) / float64(rows)
 }
 
-func (s *scanner) rowsPerTrack() int {
+func (s *scanner) rowsPerFrame() int {
 	rows := 0
-	for _, t := range s.tracks {
-		rows += len(t.times)
+	for _, f := range s.frames {
+		rows += len(f.times)
 	}
-	return rows / max(1, len(s.tracks))
+	return rows / max(1, len(s.frames))
 }

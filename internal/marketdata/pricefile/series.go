@@ -24,11 +24,11 @@ type Series struct {
 	Offsets []int32 // seconds from each time to its wall clock, or nil
 	Values  []float64
 
-	Missing  int     // rows with no value
-	Repeats  []int64 // the time of each row dropped for a later one with the same
-	Warnings []string
-	// Fault is why the series cannot be used. It does not spoil the others of its table.
-	Fault error
+	Missing    int     // rows with no value
+	Duplicates []int64 // the time of each row dropped for a later one with the same
+	Warnings   []string
+	// Err is why the series cannot be used. It does not spoil the others of its table.
+	Err error
 
 	label    label.Label
 	percents int
@@ -37,31 +37,31 @@ type Series struct {
 // Date returns the date of row i as it was written.
 func (s *Series) Date(i int) int64 { return dateOf(s.Times, s.Offsets, i) }
 
-// finish makes series of the tracks.
-func (r *reader) finish(found *scanner) error {
+// buildSeries makes a series of each column of each frame.
+func (r *reader) buildSeries(found *scanner) error {
 	var fault error
-	for _, t := range found.tracks {
-		b := r.blocks[t.block]
-		daily := r.dateTrack(t, b.time)
+	for _, f := range found.frames {
+		b := r.blocks[f.block]
+		daily := r.reduceToDates(f, b.time)
 		for v, value := range b.values {
-			s := newSeries(t, t.columns[v])
+			s := newSeries(f, f.columns[v])
 			s.Daily, s.Column, s.label = daily, r.title(value.index), r.labels[value.index]
-			s.Zoned = t.zoned || saysUTC(r.title(b.time.date))
-			s.Name, s.Aliases = value.name, []string{value.name, value.subject, s.label.Text}
-			if symbol := printable(t.symbol); len(b.values) == 1 && symbol != "" {
+			s.Zoned = f.zoned || saysUTC(r.title(b.time.date))
+			s.Name, s.Aliases = value.name, []string{value.name, value.alias, s.label.Text}
+			if symbol := printable(f.symbol); len(b.values) == 1 && symbol != "" {
 				s.Name, s.Aliases = symbol, []string{symbol}
 			} else if symbol != "" {
 				s.Name = symbol + " " + s.Column
 			}
-			if daily && s.Fault == nil && len(s.Repeats) > 3 && 2*len(s.Repeats) > len(s.Times) && conflicts(t, v) > len(s.Repeats)/2 {
+			if daily && s.Err == nil && len(s.Duplicates) > 3 && 2*len(s.Duplicates) > len(s.Times) && conflicts(f, v) > len(s.Duplicates)/2 {
 				return r.errorf("%s has different values for one date on %s, first on %s; if it holds several series give --symbol-column, "+
 					"and if it is intraday give --time-column for the date and again for the time of day",
-					s.Column, humanize.Counted(len(s.Repeats), "row"), When(s.Repeats[0], true))
+					s.Column, humanize.Counted(len(s.Duplicates), "row"), When(s.Duplicates[0], true))
 			}
 			if len(s.Times) > 0 {
 				r.Series = append(r.Series, s)
 			} else if fault == nil {
-				fault = s.Fault
+				fault = s.Err
 			}
 		}
 	}
@@ -71,25 +71,25 @@ func (r *reader) finish(found *scanner) error {
 		}
 		return fault
 	}
-	r.guess("rows", rowOrder(found.tracks), "")
+	r.guess("rows", rowOrder(found.frames), "")
 	r.findKinds()
 	return nil
 }
 
-// dateTrack reports whether a track is daily, and if so reduces its times to dates.
-func (r *reader) dateTrack(t *track, column timeColumn) bool {
-	daily := t.isDaily()
+// reduceToDates reports whether a frame is daily, and if so reduces its times to dates.
+func (r *reader) reduceToDates(f *frame, column timeColumn) bool {
+	daily := f.isDaily()
 	if r.format.daily != nil {
 		daily = *r.format.daily
 	}
-	if t.misplaced > 0 && 4*t.misplaced < len(t.times) && !showsOrder(column) && len(r.Series) == 0 {
-		r.warnf("%s out of order, as when a spreadsheet has swapped day and month in some dates; the rows were sorted", humanize.Counted(t.misplaced, "row"))
+	if f.misplaced > 0 && 4*f.misplaced < len(f.times) && !showsOrder(column) && len(r.Series) == 0 {
+		r.warnf("%s out of order, as when a spreadsheet has swapped day and month in some dates; the rows were sorted", humanize.Counted(f.misplaced, "row"))
 	}
 	if !daily {
 		return false
 	}
 	var shift int64
-	if t.zoned && r.format.zone == nil && t.opensTheEveningBefore() {
+	if f.zoned && r.format.zone == nil && f.opensTheEveningBefore() {
 		if column.format.Notation == cell.Unix {
 			shift = cell.Day / 2
 		}
@@ -100,20 +100,20 @@ func (r *reader) dateTrack(t *track, column timeColumn) bool {
 			}[shift > 0])
 		}
 	}
-	t.toDates(shift)
+	f.toDates(shift)
 	return true
 }
 
 // missingCodes are the numbers that research data sets write for "no value".
 var missingCodes = []float64{-99.99, -999, -999.99, -9999, -99999}
 
-// newSeries takes the rows of a column that have a value, and of those with one time the last.
-func newSeries(t *track, c column) *Series {
-	s := &Series{Times: t.times, Offsets: t.offsets, Values: c.values, Fault: c.fault, percents: c.percents}
+// newSeries takes the rows of a column that have a value. Of rows with the same time it keeps the last.
+func newSeries(f *frame, c column) *Series {
+	s := &Series{Times: f.times, Offsets: f.offsets, Values: c.values, Err: c.fault, percents: c.percents}
 	absent := func(v float64) bool { return math.IsNaN(v) || v < -99 && slices.Contains(missingCodes, v) }
 	whole := true
-	for i := 0; whole && i < len(t.times); i++ {
-		whole = !absent(c.values[i]) && (i == 0 || t.times[i] != t.times[i-1])
+	for i := 0; whole && i < len(f.times); i++ {
+		whole = !absent(c.values[i]) && (i == 0 || f.times[i] != f.times[i-1])
 	}
 	if whole {
 		return s
@@ -126,27 +126,27 @@ func newSeries(t *track, c column) *Series {
 			if s.Missing++; !math.IsNaN(v) {
 				codes = append(codes, i)
 			}
-		case last >= 0 && s.Times[last] == t.times[i]:
-			s.Repeats, s.Values[last] = append(s.Repeats, t.times[i]), v
+		case last >= 0 && s.Times[last] == f.times[i]:
+			s.Duplicates, s.Values[last] = append(s.Duplicates, f.times[i]), v
 		default:
-			s.Times, s.Values = append(s.Times, t.times[i]), append(s.Values, v)
-			if t.offsets != nil {
-				s.Offsets = append(s.Offsets, t.offsets[i])
+			s.Times, s.Values = append(s.Times, f.times[i]), append(s.Values, v)
+			if f.offsets != nil {
+				s.Offsets = append(s.Offsets, f.offsets[i])
 			}
 		}
 	}
 	if len(codes) > 0 {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("%g is taken as a code for a missing value on %s, first on %s",
-			c.values[codes[0]], humanize.Counted(len(codes), "row"), When(t.times[codes[0]], true)))
+			c.values[codes[0]], humanize.Counted(len(codes), "row"), When(f.times[codes[0]], true)))
 	}
 	return s
 }
 
 // conflicts counts the rows with the time of the row before and another value.
-func conflicts(t *track, column int) int {
-	n, values := 0, t.columns[column].values
+func conflicts(f *frame, column int) int {
+	n, values := 0, f.columns[column].values
 	for i := 1; i < len(values); i++ {
-		n += count(t.times[i] == t.times[i-1] && math.Abs(values[i]-values[i-1]) > 0)
+		n += count(f.times[i] == f.times[i-1] && math.Abs(values[i]-values[i-1]) > 0)
 	}
 	return n
 }
@@ -156,15 +156,15 @@ func saysUTC(title string) bool {
 	return strings.Contains(title, "utc") || strings.Contains(title, "gmt")
 }
 
-func rowOrder(tracks []*track) string {
+func rowOrder(frames []*frame) string {
 	misplaced := 0
-	for _, t := range tracks {
-		misplaced += t.misplaced
+	for _, f := range frames {
+		misplaced += f.misplaced
 	}
 	switch {
 	case misplaced > 0:
 		return fmt.Sprintf("%d out of order, now sorted", misplaced)
-	case tracks[0].newestFirst:
+	case frames[0].newestFirst:
 		return "newest first"
 	}
 	return "oldest first"

@@ -10,9 +10,9 @@ import (
 
 // valueColumn is a column that is read as a series.
 type valueColumn struct {
-	index   int
-	name    string // "" if the header gives none
-	subject string // another name that it answers to
+	index int
+	name  string // "" if the header gives none
+	alias string // another name that it answers to
 }
 
 // findValues chooses the columns to read.
@@ -25,27 +25,27 @@ func (r *reader) findValues(date int) ([]valueColumn, error) {
 		return nil, r.lineErrorf(r.firstLine, "%w: no column of %s holds numbers; check --separator, or give --column", errNoTable, r.body[0].quote())
 	}
 	r.spellOutInitials()
-	subjects := r.subjects()
+	groups := r.groups()
 	if !slices.ContainsFunc(r.numeric, func(c int) bool { return r.labels[c].Role.IsPrice() }) && r.names.line == 0 {
-		if c := r.closeByShape(); c != none {
+		if c := r.unlabelledClose(); c != none {
 			return []valueColumn{{index: c}}, nil
 		}
 	}
-	bars := slices.ContainsFunc(subjects, r.isBar)
-	if len(subjects) > 1 && r.names.line == 0 {
+	bars := slices.ContainsFunc(groups, r.isBar)
+	if len(groups) > 1 && r.names.line == 0 {
 		// Beside the table's own open and close, "Close MA" is an indicator of them.
-		hasRange := func(s subject) bool { return r.isBar(s) && r.countRole(s, label.Range) > 0 }
-		if slices.ContainsFunc(subjects, func(s subject) bool { return s.name == "" && hasRange(s) }) {
-			subjects = slices.DeleteFunc(subjects, func(s subject) bool { return !hasRange(s) })
+		hasRange := func(g columnGroup) bool { return r.isBar(g) && r.countRole(g, label.Range) > 0 }
+		if slices.ContainsFunc(groups, func(g columnGroup) bool { return g.name == "" && hasRange(g) }) {
+			groups = slices.DeleteFunc(groups, func(g columnGroup) bool { return !hasRange(g) })
 		}
 	}
 	var values []valueColumn
-	for _, s := range subjects {
-		columns := r.choose(s, bars)
+	for _, g := range groups {
+		columns := r.choose(g, bars)
 		for _, c := range columns {
-			value := valueColumn{index: c, name: r.labels[c].Text, subject: s.name}
-			if s.name != "" && (r.names.line > 0 || len(s.columns) > 1 && len(columns) == 1) {
-				value.name = s.name
+			value := valueColumn{index: c, name: r.labels[c].Text, alias: g.name}
+			if g.name != "" && (r.names.line > 0 || len(g.columns) > 1 && len(columns) == 1) {
+				value.name = g.name
 			}
 			values = append(values, value)
 		}
@@ -83,7 +83,7 @@ func (r *reader) isRowNumber(column, date int) bool {
 		steps += count(n-previous == 1 || previous-n == 1)
 		previous = n
 	}
-	return unlabelled || l.Subject == "" && l.Role <= label.Level || 10*steps >= 9*(len(r.body)-1)
+	return unlabelled || l.Instrument == "" && l.Role <= label.Level || 10*steps >= 9*(len(r.body)-1)
 }
 
 // givenValues finds the columns that --column names. A label stands for every
@@ -97,7 +97,7 @@ func (r *reader) givenValues() ([]valueColumn, error) {
 		}
 		for c, l := range r.labels {
 			if c == first || strings.EqualFold(l.Text, name) {
-				value := valueColumn{index: c, name: l.Text, subject: l.Subject}
+				value := valueColumn{index: c, name: l.Text, alias: l.Instrument}
 				if r.names.line > 0 {
 					value.name = r.names.at(c)
 				}

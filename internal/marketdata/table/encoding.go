@@ -17,8 +17,8 @@ import (
 type Encoding struct {
 	// Name is the encoding to use unless the file has a byte-order mark, or "" to infer it.
 	Name string
-	// Sense scores a text. Of the code pages, the one that makes most sense is taken.
-	Sense func(text string) int
+	// Score rates a decoded text. The code page with the highest score is used.
+	Score func(text string) int
 }
 
 // codePages are tried in this order on text that is not Unicode.
@@ -43,7 +43,7 @@ func (s *Source) decoded(enc Encoding) (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	if kind := foreignKind(head); kind != "" {
+	if kind := unsupportedFormat(head); kind != "" {
 		return nil, fmt.Errorf("this is %s, not a table that can be read; save the prices as CSV or .xlsx", kind)
 	}
 	name, mark := byteOrderMark(head)
@@ -51,7 +51,7 @@ func (s *Source) decoded(enc Encoding) (*Source, error) {
 		name = enc.Name
 	}
 	if name == "" {
-		name = inferEncoding(head, enc.Sense)
+		name = inferEncoding(head, enc.Score)
 	}
 	decoding, err := htmlindex.Get(name)
 	if err != nil {
@@ -78,8 +78,8 @@ func (s *Source) decoded(enc Encoding) (*Source, error) {
 	return &text, nil
 }
 
-// foreignKind names the files that are most often taken for a table.
-func foreignKind(head []byte) string {
+// unsupportedFormat names the files that are most often taken for a table.
+func unsupportedFormat(head []byte) string {
 	if bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")) {
 		return "an old .xls or a password-protected workbook"
 	}
@@ -108,7 +108,7 @@ func byteOrderMark(head []byte) (name string, length int) {
 	return "", 0
 }
 
-func inferEncoding(head []byte, sense func(string) int) string {
+func inferEncoding(head []byte, score func(string) int) string {
 	// Digits in UTF-16 have a zero in every other byte.
 	var zeros [2]int
 	for i, b := range head {
@@ -128,14 +128,14 @@ func inferEncoding(head []byte, sense func(string) int) string {
 	best, most := "", -1
 	for _, name := range codePages {
 		page, _ := htmlindex.Get(name) // all are known
-		if score := sense(decode(page, head[:min(len(head), 4<<10)])); score > most {
-			best, most = name, score
+		if n := score(decode(page, head[:min(len(head), 4<<10)])); n > most {
+			best, most = name, n
 		}
 	}
 	return best
 }
 
-// isMostlyUTF8 forgives a stray byte among many good characters, and a last one cut short.
+// isMostlyUTF8 allows an invalid byte among many valid characters, and a last one cut short.
 func isMostlyUTF8(head []byte) bool {
 	good, bad := 0, 0
 	for len(head) > 0 && utf8.FullRune(head) {

@@ -18,7 +18,7 @@ func read(ctx context.Context, file string, separator Separator) ([]string, erro
 	if err != nil {
 		return nil, err
 	}
-	source, err := f.Source(ctx, "", Encoding{Sense: func(string) int { return 0 }})
+	source, err := f.Source(ctx, "", Encoding{Score: func(string) int { return 0 }})
 	if err != nil {
 		return nil, err
 	}

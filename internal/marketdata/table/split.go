@@ -7,15 +7,15 @@ func (r *Rows) split(end int) {
 	r.lines++
 	r.Line, r.Cells = r.lines, r.Cells[:0]
 	if r.Quoted = strings.IndexByte(r.text[:end], '"') >= 0; r.Quoted || r.separator[0] == ' ' {
-		end = r.splitCarefully(end)
+		end = r.splitGeneral(end)
 	} else {
-		r.splitPlainly(r.text[:end])
+		r.splitUnquoted(r.text[:end])
 	}
 	r.text = r.text[min(end+1, len(r.text)):]
 }
 
-// splitPlainly splits a line with no quotation marks at a separator of one character.
-func (r *Rows) splitPlainly(line string) {
+// splitUnquoted splits a line with no quotation marks at a separator of one character.
+func (r *Rows) splitUnquoted(line string) {
 	cells, separator := r.Cells, r.separator[0]
 	for len(cells) <= MaxColumns {
 		n := strings.IndexByte(line, separator)
@@ -27,8 +27,8 @@ func (r *Rows) splitPlainly(line string) {
 	r.Cells = append(cells, trim(line)) //nolint:gocritic // cells is r.Cells, kept in registers.
 }
 
-// splitCarefully splits any row, and returns where it ends.
-func (r *Rows) splitCarefully(end int) int {
+// splitGeneral splits any row, and returns where it ends.
+func (r *Rows) splitGeneral(end int) int {
 	for at := 0; at <= end && len(r.Cells) <= MaxColumns; {
 		if r.separator[0] == ' ' {
 			if at = end - len(strings.TrimLeft(r.text[at:end], " \t")); at == end {

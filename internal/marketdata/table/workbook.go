@@ -25,7 +25,7 @@ func isWorkbook(archive *zip.Reader) bool {
 }
 
 func openWorkbook(r io.Reader, archive *zip.Reader, packed int64) (book *workbook, err error) {
-	defer recoverDamage(&err)
+	defer recoverPanic(&err)
 	limit := unpackedLimit(packed, MaxWorkbookBytes)
 	left := uint64(limit)
 	for _, part := range archive.File {
@@ -44,7 +44,7 @@ func openWorkbook(r io.Reader, archive *zip.Reader, packed int64) (book *workboo
 // source writes a sheet out as tab-separated text. Cells keep their stored
 // values, so that no display format rounds a price or reorders a date.
 func (w *workbook) source(ctx context.Context, sheet string) (source *Source, err error) {
-	defer recoverDamage(&err)
+	defer recoverPanic(&err)
 	properties, err := w.GetWorkbookProps()
 	if err != nil {
 		return nil, damaged(err)
@@ -80,8 +80,8 @@ func (w *workbook) source(ctx context.Context, sheet string) (source *Source, er
 	}, ctx.Err()
 }
 
-// recoverDamage turns a panic into an error, as excelize trusts the indexes it finds in a file.
-func recoverDamage(err *error) {
+// recoverPanic turns a panic into an error, as excelize trusts the indexes it finds in a file.
+func recoverPanic(err *error) {
 	if cause := recover(); cause != nil {
 		*err = damaged(fmt.Errorf("%v", cause))
 	}

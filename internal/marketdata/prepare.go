@@ -20,7 +20,7 @@ func (s *Series) cut(from, to bound) {
 	first := sort.Search(len(s.Times), func(i int) bool { return position(i, from) >= from.time })
 	end := max(first, sort.Search(len(s.Times), func(i int) bool { return position(i, to) > to.time }))
 	if first == end {
-		s.Fault = fmt.Errorf("%s has no rows between --from and --to: it runs from %s", s.Name, s.period())
+		s.Err = fmt.Errorf("%s has no rows between --from and --to: it runs from %s", s.Name, s.period())
 	}
 	s.Times, s.Values = s.Times[first:end], s.Values[first:end]
 	if s.Offsets != nil {
@@ -34,13 +34,13 @@ func (s *Series) period() string {
 	return s.when(s.Times[0]) + " to " + s.when(s.Times[len(s.Times)-1])
 }
 
-// shape returns a series ready to be aligned: free of prices that have no
+// prepare returns a series ready to be aligned: free of prices that have no
 // logarithm, resampled to a day at most, and lagged. It warns of what is suspect.
-func (h *History) shape(s *Series) (*Series, error) {
-	if s.shaped != nil || s.Fault != nil {
-		return s.shaped, s.Fault
+func (h *History) prepare(s *Series) (*Series, error) {
+	if s.prepared != nil || s.Err != nil {
+		return s.prepared, s.Err
 	}
-	h.warnOf(s)
+	h.warnAbout(s)
 	lag, err := h.lagOf(s)
 	if err != nil {
 		return nil, err
@@ -51,18 +51,18 @@ func (h *History) shape(s *Series) (*Series, error) {
 	case s.Daily && lag.time%cell.Day != 0:
 		return nil, pricefile.FlagErrorf("--lag: %s is daily, so it moves only by rows or whole days, such as %s=1", s.Name, s.Name)
 	}
-	shaped := &Series{Series: s.Series, Table: s.Table}
-	shaped.dropUnloggable()
-	shaped.delay(lag.time)
+	prepared := &Series{Series: s.Series, Table: s.Table}
+	prepared.dropNonPositive()
+	prepared.delay(lag.time)
 	if h.plan.every > 0 && !s.Daily {
-		shaped.resample(min(h.plan.every, cell.Day))
+		prepared.resample(min(h.plan.every, cell.Day))
 	}
-	shaped.shift(lag.rows)
-	if len(shaped.Times) == 0 {
+	prepared.shift(lag.rows)
+	if len(prepared.Times) == 0 {
 		return nil, overlapError{fmt.Errorf("%s has no positive price to use; check --lag, and give --input returns if it holds returns", s.Name)}
 	}
-	s.shaped = shaped
-	return shaped, nil
+	s.prepared = prepared
+	return prepared, nil
 }
 
 // lagOf adds up the lags that apply to a series.
@@ -92,7 +92,7 @@ func (h *History) lagOf(s *Series) (total lag, err error) {
 
 // The methods below replace the slices they change, as others may share them.
 
-func (s *Series) dropUnloggable() {
+func (s *Series) dropNonPositive() {
 	if s.Kind != pricefile.Prices || !slices.ContainsFunc(s.Values, func(v float64) bool { return v <= 0 }) {
 		return
 	}

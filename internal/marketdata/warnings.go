@@ -9,26 +9,26 @@ import (
 	"cotail/internal/marketdata/pricefile"
 )
 
-// warnOf passes on what is suspect in a series and in its file.
-func (h *History) warnOf(s *Series) {
-	for _, warning := range slices.Concat(s.Table.Warnings, s.suspicions()) {
+// warnAbout passes on what is suspect in a series and in its file.
+func (h *History) warnAbout(s *Series) {
+	for _, warning := range slices.Concat(s.Table.Warnings, s.warnings()) {
 		h.warn(warning)
 	}
 }
 
-// suspicions lists, with dates, what in the series may be an error in the data.
-func (s *Series) suspicions() []string {
+// warnings lists, with dates, what in the series may be an error in the data.
+func (s *Series) warnings() []string {
 	messages := slices.Clone(s.Warnings)
-	report := func(what string, found findings) {
+	report := func(what string, found examples) {
 		if found.count > 0 {
 			messages = append(messages, what+": "+found.String())
 		}
 	}
 	report("duplicate times, of which the last row is used", s.duplicates())
 	if s.Kind == pricefile.Prices {
-		report("a zero or negative price is skipped, as it has no log return", s.unloggable())
-		slips, splits := s.leaps()
-		report("a price is far from its neighbours, as after a slip of the unit or decimal mark", slips)
+		report("a zero or negative price is skipped, as it has no log return", s.nonPositive())
+		unitErrors, splits := s.jumps()
+		report("a price is far from its neighbours, as after a slip of the unit or decimal mark", unitErrors)
 		report("a jump looks like a split (if it is one, use adjusted prices)", splits)
 		report("a long run of one price, which may be stale", s.runs())
 	} else {
@@ -40,19 +40,19 @@ func (s *Series) suspicions() []string {
 	return messages
 }
 
-// findings words the first few cases of something and counts the rest.
-type findings struct {
+// examples describes the first few cases of something and counts the rest.
+type examples struct {
 	first []string
 	count int
 }
 
-func (f *findings) add(describe func() string) {
+func (f *examples) add(describe func() string) {
 	if f.count++; f.count <= 3 {
 		f.first = append(f.first, describe())
 	}
 }
 
-func (f findings) String() string {
+func (f examples) String() string {
 	text := strings.Join(f.first, ", ")
 	if more := f.count - len(f.first); more > 0 {
 		text += fmt.Sprintf(" and %d more", more)
@@ -60,16 +60,16 @@ func (f findings) String() string {
 	return text
 }
 
-func (s *Series) duplicates() (found findings) {
-	for i, t := range s.Repeats {
-		if _, used := slices.BinarySearch(s.Times, t); used && (i == 0 || t != s.Repeats[i-1]) {
+func (s *Series) duplicates() (found examples) {
+	for i, t := range s.Duplicates {
+		if _, used := slices.BinarySearch(s.Times, t); used && (i == 0 || t != s.Duplicates[i-1]) {
 			found.add(func() string { return s.when(t) })
 		}
 	}
 	return found
 }
 
-func (s *Series) unloggable() (found findings) {
+func (s *Series) nonPositive() (found examples) {
 	for i, v := range s.Values {
 		if v <= 0 {
 			found.add(func() string { return fmt.Sprintf("%g on %s", v, s.when(s.Times[i])) })
@@ -81,10 +81,10 @@ func (s *Series) unloggable() (found findings) {
 // splitRatios are the usual numbers of new shares for one old, or old for one new.
 var splitRatios = []float64{1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25}
 
-// leaps finds the steps of a factor near 100 or beyond, and those of a split.
-func (s *Series) leaps() (slips, splits findings) {
-	const slip = 30
-	previous, beforeSlip := 0.0, 0.0
+// jumps finds the steps of a factor near 100 or beyond, and those of a split.
+func (s *Series) jumps() (unitErrors, splits examples) {
+	const unitError = 30
+	previous, beforeError := 0.0, 0.0
 	for i, v := range s.Values {
 		if v <= 0 {
 			continue
@@ -95,18 +95,18 @@ func (s *Series) leaps() (slips, splits findings) {
 		}
 		describe := func() string { return fmt.Sprintf("%.6g to %.6g on %s", from, v, s.when(s.Times[i])) }
 		switch factor := max(v/from, from/v); {
-		case factor < slip:
+		case factor < unitError:
 			if s.isSplit(i, factor) {
 				splits.add(describe)
 			}
-		case v < 2*beforeSlip && beforeSlip < 2*v: // the way back is no second fault
-			beforeSlip = 0
+		case v < 2*beforeError && beforeError < 2*v: // the way back is not a second error
+			beforeError = 0
 		default:
-			beforeSlip = from
-			slips.add(describe)
+			beforeError = from
+			unitErrors.add(describe)
 		}
 	}
-	return slips, splits
+	return unitErrors, splits
 }
 
 // isSplit reports whether the step to row i is near a split's ratio and stands
@@ -124,7 +124,7 @@ func (s *Series) isSplit(i int, factor float64) bool {
 }
 
 // runs finds where a price stands still for two weeks of days, or an hour of minutes.
-func (s *Series) runs() (found findings) {
+func (s *Series) runs() (found examples) {
 	long := 60
 	if s.Daily {
 		long = 10

@@ -31,7 +31,7 @@ func minutes(n int, row func(t time.Time, i int) string) []byte {
 	return text
 }
 
-func TestRowsBeyondTheSampleSettle(t *testing.T) {
+func TestRowsBeyondTheSampleDecide(t *testing.T) {
 	t.Run("the order of dates", func(t *testing.T) {
 		file := minutes(12*1440+1, func(t time.Time, _ int) string { return t.Format("01/02/2006 15:04") + ",1.5" })
 		expect(t, outcome(t, file), "column 2: 17281 prices, 1.5 on 2024-02-01T00:00:00Z to 1.5 on 2024-02-13T00:00:00Z")
@@ -139,8 +139,8 @@ func TestZip(t *testing.T) {
 
 // FuzzRead checks that any bytes give sound series or an error of one line.
 func FuzzRead(f *testing.F) {
-	for _, story := range stories(f) {
-		f.Add(story.text)
+	for _, c := range cases(f) {
+		f.Add(c.text)
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
 		tables, err := Read(t.Context(), "f", bytes.NewReader(file), Format{}, nil)

@@ -11,13 +11,13 @@ import (
 	"cotail/internal/marketdata"
 )
 
-func TestSuspicions(t *testing.T) {
-	const slip = "a: a price is far from its neighbours, as after a slip of the unit or decimal mark: "
+func TestWarnings(t *testing.T) {
+	const unitError = "a: a price is far from its neighbours, as after a slip of the unit or decimal mark: "
 	for prices, want := range map[string][]string{
 		"50 51 49 50 52":        nil,
 		"50 51 0 -3 52":         {"a: a zero or negative price is skipped, as it has no log return: 0 on 2024-03-03, -3 on 2024-03-04"},
-		"50 51 4900 50 52":      {slip + "51 to 4900 on 2024-03-03"},
-		"50 51 0.49 0.5 0.52":   {slip + "51 to 0.49 on 2024-03-03"},
+		"50 51 4900 50 52":      {unitError + "51 to 4900 on 2024-03-03"},
+		"50 51 0.49 0.5 0.52":   {unitError + "51 to 0.49 on 2024-03-03"},
 		"50 51 25.2 25 26":      {"a: a jump looks like a split (if it is one, use adjusted prices): 51 to 25.2 on 2024-03-03"},
 		"5 5.1 50.5 50 51":      {"a: a jump looks like a split (if it is one, use adjusted prices): 5.1 to 50.5 on 2024-03-03"},
 		"50 51 25.2 40 38":      nil, // a crash and a rally
@@ -29,7 +29,7 @@ func TestSuspicions(t *testing.T) {
 			for i, price := range strings.Fields(prices) {
 				text += fmt.Sprintf("|2024-03-%02d,%s,%d", i+1, price, 100+i)
 			}
-			got := slices.DeleteFunc(told(t, files(t, "w.csv", text), marketdata.Options{}), func(line string) bool { return strings.HasPrefix(line, "a/b") })
+			got := slices.DeleteFunc(outcome(t, files(t, "w.csv", text), marketdata.Options{}), func(line string) bool { return strings.HasPrefix(line, "a/b") })
 			if !slices.Equal(got, want) {
 				t.Errorf("got %q, want %q", got, want)
 			}
@@ -38,7 +38,7 @@ func TestSuspicions(t *testing.T) {
 }
 
 func TestSkippedAndRepeatedRowsLeaveTrueReturns(t *testing.T) {
-	got := told(t, files(t, "a.csv", "date,p|2024-03-13,90|2024-03-13,100|2024-03-14,0|2024-03-15,110", "b.csv", "date,p|2024-03-13,50|2024-03-15,45"),
+	got := outcome(t, files(t, "a.csv", "date,p|2024-03-13,90|2024-03-13,100|2024-03-14,0|2024-03-15,110", "b.csv", "date,p|2024-03-13,50|2024-03-15,45"),
 		marketdata.Options{})
 	want := []string{
 		"a: duplicate times, of which the last row is used: 2024-03-13",

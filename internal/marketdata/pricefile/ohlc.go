@@ -28,14 +28,14 @@ func (r *reader) spellOutInitials() {
 		}
 		for word, c := range spelled {
 			l := label.Parse(stem + " " + word)
-			r.labels[c].Role, r.labels[c].Subject = l.Role, l.Subject
+			r.labels[c].Role, r.labels[c].Instrument = l.Role, l.Instrument
 		}
 	}
 }
 
-// closeByShape finds the close of a bar whose columns have no labels, or
+// unlabelledClose finds the close of a bar whose columns have no labels, or
 // labels in an unknown language. It returns none if the columns are no bar.
-func (r *reader) closeByShape() int {
+func (r *reader) unlabelledClose() int {
 	for i := 0; i+4 <= len(r.numeric) && i < 3; i++ {
 		closing := r.closeAmong(r.numeric[i : i+4])
 		if closing == none {
@@ -95,7 +95,7 @@ func (r *reader) adjusts(column, closing int) bool {
 // columns, under the decimal mark that gives most.
 func (r *reader) numbers(columns ...int) [][]float64 {
 	var best [][]float64
-	for _, mark := range []cell.Mark{cell.Point, cell.Comma} {
+	for _, mark := range []cell.DecimalMark{cell.Point, cell.Comma} {
 		var rows [][]float64
 		for _, row := range r.body {
 			var values []float64

@@ -6,14 +6,14 @@ import (
 	"cotail/internal/marketdata/cell"
 )
 
-// markSurvey gathers what the numbers of a table say about its decimal mark.
-type markSurvey struct {
+// decimalDetector gathers what the numbers of a table say about its decimal mark.
+type decimalDetector struct {
 	*layout
 	values, others votes // of the columns that are read, and of the rest
 
-	doubt     string // the first value such as 1,234 or 1.234, which either mark can read
-	doubtLine int
-	// whole is the largest value with no mark; least is the smallest in doubt, read as thousands.
+	ambiguous     string // the first value such as 1,234 or 1.234, which either mark can read
+	ambiguousLine int
+	// whole is the largest value with no mark; least is the smallest ambiguous one, read as thousands.
 	whole, least float64
 }
 
@@ -28,7 +28,7 @@ func (v *votes) add(text string) (asPoint, asComma float64, both bool) {
 	return asPoint, asComma, point.IsNumber() && comma.IsNumber()
 }
 
-func (s *markSurvey) see(row row) {
+func (s *decimalDetector) observe(row row) {
 	for _, b := range s.blocks {
 		for _, column := range b.values {
 			text := row.at(column.index)
@@ -36,8 +36,8 @@ func (s *markSurvey) see(row row) {
 			case !both:
 			case asPoint == asComma:
 				s.whole = max(s.whole, asPoint)
-			case s.doubt == "":
-				s.doubt, s.doubtLine, s.least = strings.Clone(text), row.line, max(asPoint, asComma)
+			case s.ambiguous == "":
+				s.ambiguous, s.ambiguousLine, s.least = strings.Clone(text), row.line, max(asPoint, asComma)
 			default:
 				s.least = min(s.least, max(asPoint, asComma))
 			}
@@ -50,37 +50,37 @@ func (s *markSurvey) see(row row) {
 	}
 }
 
-// settled reports whether more rows are needless. Between commas, a number
+// decided reports whether no more rows need be read. Between commas, a number
 // without quotation marks cannot have a decimal comma.
-func (s *markSurvey) settled() bool {
+func (s *decimalDetector) decided() bool {
 	return s.values != votes{} || s.separator == "," && !s.quoted
 }
 
-func (r *reader) settleMark(s *markSurvey) error {
+func (r *reader) chooseDecimalMark(s *decimalDetector) error {
 	r.mark = cell.Point
 	votes := s.values
 	if votes.point+votes.comma == 0 {
 		votes = s.others
 	}
-	grouping := cell.Comma // what the doubtful values have in them
-	if strings.Contains(s.doubt, ".") {
+	grouping := cell.Comma // the mark in the ambiguous values
+	if strings.Contains(s.ambiguous, ".") {
 		grouping = cell.Point
 	}
 	switch {
 	case votes.comma > votes.point:
 		r.mark = cell.Comma
-	case votes.point > 0 || s.doubt == "" || s.settled():
-	case s.whole < 1000 && s.whole > s.least/2: // 998 beside 1.002 is not beside 1
+	case votes.point > 0 || s.ambiguous == "" || s.decided():
+	case s.whole < 1000 && s.whole > s.least/2: // next to 998, "1.002" means 1002
 		if grouping == cell.Point {
 			r.mark = cell.Comma
 		}
 	case grouping == cell.Point && r.separator != ";":
 	case grouping == cell.Comma && r.separator == ",":
 		r.warnf("%s on line %d is read as thousands, though no row rules out a decimal comma; if it is one, give --decimal comma",
-			quote(s.doubt), s.doubtLine)
+			quote(s.ambiguous), s.ambiguousLine)
 	default:
-		return r.lineErrorf(s.doubtLine, "the number %s is ambiguous: its mark could part decimals or thousands, and no row settles it; "+
-			"give --decimal point or comma", quote(s.doubt))
+		return r.lineErrorf(s.ambiguousLine, "the number %s is ambiguous: its mark could part decimals or thousands, and no row settles it; "+
+			"give --decimal point or comma", quote(s.ambiguous))
 	}
 	return nil
 }

@@ -9,25 +9,25 @@ import (
 	"cotail/internal/marketdata/label"
 )
 
-// subject is the columns that speak of one thing: its open, close, volume and so on.
-type subject struct {
+// columnGroup is the columns of one instrument: its open, close, volume and so on.
+type columnGroup struct {
 	name    string
 	columns []int
 	best    int // the one that serves best as its series, or none
 }
 
-// subjects groups the numeric columns by what they speak of.
-func (r *reader) subjects() []subject {
-	var subjects []subject
+// groups groups the numeric columns by instrument.
+func (r *reader) groups() []columnGroup {
+	var groups []columnGroup
 	index := map[string]int{}
 	varied := slices.ContainsFunc(r.numeric, func(c int) bool { return r.labels[c].Text != r.labels[r.numeric[0]].Text })
 	for _, c := range r.numeric {
 		l := r.labels[c]
-		name := l.Subject
+		name := l.Instrument
 		if r.names.line > 0 {
 			name = r.names.at(c)
-			if varied && l.Subject != "" {
-				name += " " + l.Subject
+			if varied && l.Instrument != "" {
+				name += " " + l.Instrument
 			}
 		}
 		key := strings.ToLower(name)
@@ -36,19 +36,19 @@ func (r *reader) subjects() []subject {
 		}
 		i, ok := index[key]
 		if !ok {
-			i, index[key] = len(subjects), len(subjects)
-			subjects = append(subjects, subject{name: name, best: none})
+			i, index[key] = len(groups), len(groups)
+			groups = append(groups, columnGroup{name: name, best: none})
 		}
-		s := &subjects[i]
-		s.columns = append(s.columns, c)
-		if r.rank(c) > 0 && (s.best == none || r.rank(c) > r.rank(s.best)) {
-			s.best = c
+		g := &groups[i]
+		g.columns = append(g.columns, c)
+		if r.rank(c) > 0 && (g.best == none || r.rank(c) > r.rank(g.best)) {
+			g.best = c
 		}
 	}
-	return subjects
+	return groups
 }
 
-// rank orders the columns of a subject by how well they serve; 0 is not at all.
+// rank orders the columns of a group by how well they serve; 0 is not at all.
 func (r *reader) rank(column int) int {
 	switch role := r.labels[column].Role; {
 	case role == label.Return && r.format.kind == Returns:
@@ -64,17 +64,17 @@ func (r *reader) rank(column int) int {
 	}
 }
 
-// isBar reports whether a subject is a price with the fields that go with one, or is just called the close.
-func (r *reader) isBar(s subject) bool {
-	if s.best == none || r.labels[s.best].Role == label.Unknown || r.areTickers(s) {
+// isBar reports whether a group is a price with the fields that go with one, or is just called the close.
+func (r *reader) isBar(g columnGroup) bool {
+	if g.best == none || r.labels[g.best].Role == label.Unknown || r.areTickers(g) {
 		return false
 	}
-	return s.name == "" && r.labels[s.best].Role.IsClosing() || r.countRole(s, label.Range) > 0
+	return g.name == "" && r.labels[g.best].Role.IsClosing() || r.countRole(g, label.Range) > 0
 }
 
-func (r *reader) countRole(s subject, role label.Role) int {
+func (r *reader) countRole(g columnGroup, role label.Role) int {
 	n := 0
-	for _, c := range s.columns {
+	for _, c := range g.columns {
 		n += count(r.labels[c].Role == role)
 	}
 	return n
@@ -82,46 +82,46 @@ func (r *reader) countRole(s subject, role label.Role) int {
 
 // areTickers reports whether labels that are known words are more likely
 // tickers, as LOW and OPEN are beside MSFT, but not beside HIGH or CLOSE.
-func (r *reader) areTickers(s subject) bool {
+func (r *reader) areTickers(g columnGroup) bool {
 	isWord := func(c int) bool {
 		text := r.labels[c].Text
 		return !label.IsTickerShaped(text) || text == "HIGH" || text == "VOL" || text == "ID"
 	}
-	return s.name == "" && len(s.columns) < len(r.numeric) && !slices.ContainsFunc(s.columns, isWord)
+	return g.name == "" && len(g.columns) < len(r.numeric) && !slices.ContainsFunc(g.columns, isWord)
 }
 
-// choose returns the columns of a subject that are series. Bars says whether the table has any.
-func (r *reader) choose(s subject, bars bool) []int {
+// choose returns the columns of a group that are series. Bars says whether the table has any.
+func (r *reader) choose(g columnGroup, bars bool) []int {
 	var best label.Label
-	if s.best != none {
-		best = r.labels[s.best]
+	if g.best != none {
+		best = r.labels[g.best]
 	}
 	keep := func(wanted func(c int) bool) []int {
-		return slices.DeleteFunc(slices.Clone(s.columns), func(c int) bool { return !wanted(c) })
+		return slices.DeleteFunc(slices.Clone(g.columns), func(c int) bool { return !wanted(c) })
 	}
 	switch {
-	case bars && (s.best == none || !r.isBar(s) && !best.Role.IsClosing() && r.names.line == 0):
+	case bars && (g.best == none || !r.isBar(g) && !best.Role.IsClosing() && r.names.line == 0):
 		return nil // beside a bar it is an indicator or a statistic
-	case r.areTickers(s):
-		return s.columns
+	case r.areTickers(g):
+		return g.columns
 	case bars || best.Role.IsPrice() && best.Role != label.Level || best.Role == label.Return && r.format.kind == Returns:
 		return keep(func(c int) bool { return r.labels[c].Text == best.Text })
 	}
 	// Nothing here is plainly a price, so a known word is taken as a name unless
 	// something speaks against it: "High Yield", "Market" and "Size" are series.
-	sibling := s.best != none && best.Role != label.Return
+	sibling := g.best != none && best.Role != label.Return
 	return keep(func(c int) bool {
 		switch r.labels[c].Role {
 		case label.Volume, label.Time:
 			return false
 		case label.Range:
-			return !sibling && r.countRole(s, label.Range) == 1
+			return !sibling && r.countRole(g, label.Range) == 1
 		case label.Return:
 			return !sibling
 		case label.Unknown, label.Level:
 			return true
 		default:
-			return (!sibling || s.name == "") && !r.isWhole(c)
+			return (!sibling || g.name == "") && !r.isWhole(c)
 		}
 	})
 }
