@@ -15,7 +15,7 @@ type JointBreach struct {
 	HoldTicks int // resolve after so many ticks in a row without one; 0 is 1
 }
 
-func (j JointBreach) arm(estimators.Config) (trigger, error) {
+func (j JointBreach) newTrigger(estimators.Config) (trigger, error) {
 	if j.HoldTicks < 0 {
 		return nil, fmt.Errorf("an alert cannot be held for %d ticks", j.HoldTicks)
 	}
@@ -28,9 +28,10 @@ type breach struct {
 	x, y, varX, varY float64
 }
 
-func (b *breach) weigh(t *estimators.Tracker, tails window.Tails, x, y float64) {
+func (b *breach) measure(t *estimators.Tracker, tails window.Tails, x, y float64) {
 	e := t.Estimate()
-	if x = tails.X.Orient(x); x <= e.VaRX {
+	x = tails.X.Orient(x)
+	if x <= e.VaRX {
 		return
 	}
 	y, varY := tails.Y.Orient(y), t.VaRY()
@@ -54,14 +55,14 @@ func (b *breachTrigger) step(t *tick, firing bool) bool {
 func (b *breachTrigger) fire(a *Alert, t *tick) {
 	found := t.breach
 	a.When, a.Value, a.Threshold, a.ValueY, a.ThresholdY = b.definition(), &found.x, &found.varX, &found.y, &found.varY
-	a.Summary = t.words.breach(&found, t.reading)
+	a.Summary = t.summarizer.breach(&found, t.reading)
 }
 
 func (b *breachTrigger) resolve(a *Alert) {
 	a.Reason = humanize.Counted(b.quiet, "tick") + " passed without both series breaking their value at risk"
 }
 
-func (b *breachTrigger) interrupt()         { b.quiet = 0 }
+func (b *breachTrigger) resetRun()          { b.quiet = 0 }
 func (b *breachTrigger) definition() string { return "joint_breach" }
 func (b *breachTrigger) save(s *storedRule) { s.Quiet = b.quiet }
 

@@ -5,7 +5,7 @@ import (
 	"cotail/internal/detector"
 )
 
-// evidence is what a tick says about dependence, judged by the window before it.
+// evidence is what a tick says about dependence, measured against the window before it.
 type evidence struct {
 	found bool
 	detector.Evidence
@@ -15,8 +15,9 @@ type evidence struct {
 	ratio      float64 // Θ = Y/X, filtered; only for an exceedance
 }
 
-func (e *evidence) weigh(reference *detector.Reference, t *estimators.Tracker, x, y float64) {
-	if e.found = reference.Weigh(&e.Evidence, t.Window(), x, y); !e.found {
+func (e *evidence) measure(reference *detector.Reference, t *estimators.Tracker, x, y float64) {
+	e.found = reference.Weigh(&e.Evidence, t.Window(), x, y)
+	if !e.found {
 		return
 	}
 	point, _ := t.Window().Standardize(x, y)

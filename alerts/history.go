@@ -13,9 +13,9 @@ import (
 )
 
 const (
-	compression   = 100 // about 17 KB a digest
-	foldEvery     = 125 // values; reading a digest costs as much as some fifty ticks
-	fewestHistory = 250
+	compression = 100 // about 17 KB a digest
+	mergeEvery  = 125 // values; reading a digest costs as much as some fifty ticks
+	minHistory  = 250
 )
 
 // A history is all the values that a figure has had, as a t-digest.
@@ -26,21 +26,21 @@ const (
 type history struct {
 	basis   string
 	digest  *tdigest.TDigest
-	folded  float64 // how many values are in the digest, or in restored
-	waiting []float64
+	merged  float64 // how many values are in the digest, or in restored
+	pending []float64
 
 	// A digest merges its new values and then its centroids in one sort, which is
-	// not stable. Restored centroids go in at the next fold, after the new values,
+	// not stable. Restored centroids go in at the next merge, after the new values,
 	// so that the sort sees what it would have seen in an unbroken run.
 	restored tdigest.CentroidList
 }
 
 func newHistory(basis string) *history {
-	return &history{basis: basis, digest: tdigest.NewWithCompression(compression), waiting: make([]float64, 0, foldEvery)}
+	return &history{basis: basis, digest: tdigest.NewWithCompression(compression), pending: make([]float64, 0, mergeEvery)}
 }
 
-// basis names a figure with the settings that decide what it measures, as
-// against how precisely. It is stored, so its wording must stay.
+// basis names a figure and the settings that change its meaning. Settings that
+// change only its precision are left out. It is stored, so its wording must stay.
 func basis(f estimators.Field, c estimators.Config) string {
 	name, _, _ := strings.Cut(f.Name(), "_")
 	text := fmt.Sprintf("%s with tail %s, filter %s", f.Name(), c.Tails, c.Filter)
@@ -52,7 +52,7 @@ func basis(f estimators.Field, c estimators.Config) string {
 	case "var", "es", "mes":
 		text += fmt.Sprintf(", p %g", c.P)
 	}
-	// An uncertainty does measure how precisely.
+	// The meaning of a standard error or an interval does depend on k.
 	if slices.Contains([]string{"_se", "_lo", "_hi"}, strings.TrimPrefix(f.Name(), name)) {
 		text += fmt.Sprintf(", k %d, k_alpha %d", c.K, c.KAlpha)
 	}
@@ -67,32 +67,33 @@ func basis(f estimators.Field, c estimators.Config) string {
 
 // add takes a finite value, and reports whether the percentiles have moved.
 func (h *history) add(value float64) bool {
-	if h.waiting = append(h.waiting, value); len(h.waiting) < foldEvery {
+	h.pending = append(h.pending, value)
+	if len(h.pending) < mergeEvery {
 		return false
 	}
-	h.fold()
+	h.merge()
 	return true
 }
 
-func (h *history) fold() {
-	for _, value := range h.waiting {
+func (h *history) merge() {
+	for _, value := range h.pending {
 		h.digest.Add(value, 1)
 	}
 	for _, centroid := range h.restored { // AddCentroidList can drop some
 		h.digest.AddCentroid(centroid)
 	}
 	h.digest.Count() // merges now, not whenever the digest is next read
-	h.folded += float64(len(h.waiting))
-	h.waiting, h.restored = h.waiting[:0], nil
+	h.merged += float64(len(h.pending))
+	h.pending, h.restored = h.pending[:0], nil
 }
 
 // enoughFor reports whether there is a value on each side of a percentile. It
 // also keeps reads off the digest's minimum and maximum, which cannot be restored.
 func (h *history) enoughFor(percentile float64) bool {
-	return h.folded >= fewestHistory && h.folded*min(percentile, 100-percentile) > 99.99
+	return h.merged >= minHistory && h.merged*min(percentile, 100-percentile) > 99.99
 }
 
-// percentile must follow a fold.
+// percentile must follow a merge.
 func (h *history) percentile(percentile float64) float64 { return h.digest.Quantile(percentile / 100) }
 
 type storedHistory struct {
@@ -102,7 +103,7 @@ type storedHistory struct {
 }
 
 func (h *history) save() *storedHistory {
-	s := &storedHistory{Basis: h.basis, Waiting: h.waiting}
+	s := &storedHistory{Basis: h.basis, Waiting: h.pending}
 	for _, c := range slices.Concat(h.restored, h.digest.Centroids()) {
 		s.Centroids = append(s.Centroids, [2]float64{c.Mean, c.Weight})
 	}
@@ -112,16 +113,17 @@ func (h *history) save() *storedHistory {
 func (h *history) load(s *storedHistory) error {
 	impossible := errors.New("the history's state is impossible")
 	huge := func(v float64) bool { return math.Abs(v) > 1e290 }
-	if len(s.Waiting) >= foldEvery || len(s.Centroids) > 2*compression+1 || slices.ContainsFunc(s.Waiting, huge) {
+	if len(s.Waiting) >= mergeEvery || len(s.Centroids) > 2*compression+1 || slices.ContainsFunc(s.Waiting, huge) {
 		return impossible
 	}
 	for _, c := range s.Centroids {
 		mean, weight := c[0], c[1]
-		if h.folded += weight; huge(mean) || weight < 1 || weight != math.Trunc(weight) || h.folded > maxCount {
+		h.merged += weight
+		if huge(mean) || weight < 1 || weight != math.Trunc(weight) || h.merged > maxCount {
 			return impossible
 		}
 		h.restored = append(h.restored, tdigest.Centroid{Mean: mean, Weight: weight})
 	}
-	h.waiting = append(h.waiting, s.Waiting...)
+	h.pending = append(h.pending, s.Waiting...)
 	return nil
 }

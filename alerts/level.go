@@ -24,7 +24,7 @@ type Level struct {
 	Percentile bool
 }
 
-func (l Level) arm(c estimators.Config) (trigger, error) {
+func (l Level) newTrigger(c estimators.Config) (trigger, error) {
 	switch {
 	case l.Field.Name() == "":
 		return nil, errors.New("a level needs a field")
@@ -68,7 +68,7 @@ type storedStreak struct {
 func (l *levelTrigger) step(t *tick, firing bool) bool {
 	l.value = l.Field.Of(&t.reading.Estimate)
 	if math.IsNaN(l.value) {
-		l.interrupt()
+		l.resetRun()
 		return firing
 	}
 	if l.history != nil && l.history.add(l.value) {
@@ -76,10 +76,10 @@ func (l *levelTrigger) step(t *tick, firing bool) bool {
 	}
 	switch {
 	case firing:
-		l.interrupt()
+		l.resetRun()
 		return l.beyond(l.value, l.clearAt)
 	case !l.beyond(l.value, l.fireAt):
-		l.interrupt()
+		l.resetRun()
 		return false
 	case l.streak.Ticks == 0:
 		l.streak.Since = t.reading.Time
@@ -96,16 +96,16 @@ func (l *levelTrigger) readHistory() {
 
 func (l *levelTrigger) fire(a *Alert, t *tick) {
 	a.When, a.Since, a.Value, a.Threshold = l.Field.Name(), l.streak.Since, new(l.value), new(l.fireAt)
-	a.Summary = t.words.level(l, t.reading)
+	a.Summary = t.summarizer.level(l, t.reading)
 }
 
 func (l *levelTrigger) resolve(a *Alert) {
 	a.Value = new(l.value)
-	value, level := apart(l.Field, l.value, l.clearAt)
+	value, level := formatDistinct(l.Field, l.value, l.clearAt)
 	a.Reason = fmt.Sprintf("%s is %s, no longer %s %s", l.Field.Name(), value, l.side(), level)
 }
 
-func (l *levelTrigger) interrupt() { l.streak.Ticks = 0 }
+func (l *levelTrigger) resetRun() { l.streak.Ticks = 0 }
 
 func (l *Level) side() string {
 	if l.Below {
@@ -160,7 +160,7 @@ func (l *levelTrigger) load(s *storedRule) (note string, err error) {
 	case was != nil && was.Threshold == l.Threshold && was.Clear == l.Clear:
 		l.fireAt, l.clearAt = was.FireAt, was.ClearAt
 	case was != nil || s.Definition != l.definition():
-		l.history.fold()
+		l.history.merge()
 		l.readHistory()
 	}
 	return "", nil

@@ -18,12 +18,12 @@ type Rule struct {
 
 // A Condition is a [Jump], a [Drop], a [Level] or a [JointBreach].
 type Condition interface {
-	// arm returns what follows the condition for one pair.
-	arm(c estimators.Config) (trigger, error)
+	// newTrigger returns the state machine that evaluates the condition for one pair.
+	newTrigger(c estimators.Config) (trigger, error)
 }
 
-// A trigger follows one condition. It knows when an alert is due and what it
-// should say; the alert's life is the Watcher's business.
+// A trigger evaluates one condition: it decides when an alert is due and what it
+// says. A ruleState opens and closes the alert.
 type trigger interface {
 	// step takes a tick, and reports whether the alert should now be firing.
 	step(t *tick, firing bool) bool
@@ -31,32 +31,32 @@ type trigger interface {
 	fire(a *Alert, t *tick)
 	// resolve fills in the reason why the last step ended it.
 	resolve(a *Alert)
-	// interrupt forgets the current run of ticks, as there is a gap in the estimates.
-	interrupt()
+	// resetRun forgets the current run of ticks, as there is a gap in the estimates.
+	resetRun()
 
 	// definition changes whenever an alert raised under it would no longer apply.
 	// It is stored, so its wording must stay.
 	definition() string
 	save(s *storedRule)
-	// load takes what still applies of s, and notes any history that does not.
+	// load restores the parts of s that still apply. The note names any history it dropped.
 	load(s *storedRule) (note string, err error)
 }
 
 // A tick is what triggers know of one.
 type tick struct {
-	reading   *estimators.Reading // after the tick
-	window    *window.Window      // likewise
-	words     words
-	reference *detector.Reference // before it; nil without a Jump or a Drop
-	evidence  evidence            // judged before it
-	breach    breach              // likewise
+	reading    *estimators.Reading // after the tick
+	window     *window.Window      // likewise
+	summarizer summarizer
+	reference  *detector.Reference // before it; nil without a Jump or a Drop
+	evidence   evidence            // measured before it
+	breach     breach              // likewise
 }
 
-func (r Rule) arm(c estimators.Config) (trigger, error) {
+func (r Rule) newTrigger(c estimators.Config) (trigger, error) {
 	if r.Name == "" || r.When == nil {
 		return nil, errors.New("a rule needs a name and a condition")
 	}
-	t, err := r.When.arm(c)
+	t, err := r.When.newTrigger(c)
 	if err == nil {
 		err = new(Severity).UnmarshalText([]byte(r.Severity))
 	}

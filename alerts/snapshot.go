@@ -40,9 +40,9 @@ const maxCount = 1 << 50
 // Snapshot returns, as JSON, all that affects w's later alerts besides its tracker.
 func (w *Watcher) Snapshot() ([]byte, error) {
 	stored := storedWatcher{Window: w.config.Size, K: w.config.K}
-	for _, watch := range w.watches {
-		s := storedRule{Name: watch.Name, Definition: watch.trigger.definition(), Open: watch.open, Withheld: watch.withheld}
-		watch.trigger.save(&s)
+	for _, rule := range w.rules {
+		s := storedRule{Name: rule.Name, Definition: rule.trigger.definition(), Open: rule.open, Withheld: rule.withheld}
+		rule.trigger.save(&s)
 		stored.Rules = append(stored.Rules, s)
 	}
 	if w.tick.reference != nil {
@@ -75,12 +75,12 @@ func (w *Watcher) Restore(snapshot []byte, last *estimators.Reading) (ended []Al
 			return nil, nil, fmt.Errorf("the snapshot has rule %q twice", s.Name)
 		}
 		seen[s.Name] = true
-		reason, note, err := w.adopt(s)
+		reason, note, err := w.restoreRule(s)
 		if err != nil {
 			return nil, nil, fmt.Errorf("the snapshot's rule %q: %w", s.Name, err)
 		}
 		if reason != "" {
-			ended = (&watch{open: s.Open, withheld: s.Withheld}).end(last, reason, ended)
+			ended = (&ruleState{open: s.Open, withheld: s.Withheld}).end(last, reason, ended)
 		}
 		if note != "" {
 			notes = append(notes, fmt.Sprintf("rule %q: %s", s.Name, note))
@@ -89,30 +89,31 @@ func (w *Watcher) Restore(snapshot []byte, last *estimators.Reading) (ended []Al
 	return ended, notes, nil
 }
 
-// adopt takes over what still applies of a stored rule. It gives a reason if its
-// alert does not.
-func (w *Watcher) adopt(s *storedRule) (reason, note string, err error) {
+// restoreRule restores the parts of a stored rule that still apply. If its open
+// alert must end, reason says why.
+func (w *Watcher) restoreRule(s *storedRule) (reason, note string, err error) {
 	if s.Open == nil && s.Withheld || s.Open != nil && (s.Open.State != Firing || s.Open.Severity == "") {
 		return "", "", errors.New("its alert is impossible")
 	}
-	watch := w.named(s.Name)
-	if watch == nil {
+	rule := w.findRule(s.Name)
+	if rule == nil {
 		return "its rule was removed", "it no longer applies to the pair, and its state was dropped", nil
 	}
-	if note, err = watch.trigger.load(s); err != nil {
+	note, err = rule.trigger.load(s)
+	if err != nil {
 		return "", "", err
 	}
-	now := watch.trigger.definition()
+	now := rule.trigger.definition()
 	if s.Definition != now && note == "" {
 		note = fmt.Sprintf("it was %q and is now %q, so it is judged afresh", s.Definition, now)
 	}
 	switch {
 	case w.tracker.Estimate() == nil:
-		watch.trigger.interrupt()
+		rule.trigger.resetRun()
 		return "the pair's settings were changed, and its window has to fill again", note, nil
 	case s.Definition != now:
 		return "its rule, or a setting that the rule depends on, was changed", note, nil
 	}
-	watch.open, watch.withheld = s.Open, s.Withheld
+	rule.open, rule.withheld = s.Open, s.Withheld
 	return "", note, nil
 }

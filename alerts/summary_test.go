@@ -11,8 +11,8 @@ import (
 )
 
 func TestSummaries(t *testing.T) {
-	lower, short := words{window.Tails{X: window.Lower, Y: window.Lower}}, words{window.Tails{X: window.Lower, Y: window.Upper}}
-	abs := words{window.Tails{X: window.Abs, Y: window.Abs}}
+	lower, short := summarizer{window.Tails{X: window.Lower, Y: window.Lower}}, summarizer{window.Tails{X: window.Lower, Y: window.Upper}}
+	abs := summarizer{window.Tails{X: window.Abs, Y: window.Abs}}
 	since := time.Date(2022, 1, 18, 0, 0, 0, 0, time.UTC)
 	reading := func(mes float64, flags estimators.Flags) *estimators.Reading {
 		return &estimators.Reading{Time: since.Add(90 * time.Minute), Estimate: estimators.Estimate{N: 1000, K: 100, P: 0.01, VaRX: 0.03, MES: mes, Flags: flags}}
@@ -62,14 +62,14 @@ func TestSummaries(t *testing.T) {
 }
 
 func TestEveryFigureIsExplainedAndToldFromItsLevel(t *testing.T) {
-	w, meanings := words{window.Tails{X: window.Lower, Y: window.Lower}}, map[string]string{}
+	w, meanings := summarizer{window.Tails{X: window.Lower, Y: window.Lower}}, map[string]string{}
 	for f := range estimators.Fields() {
 		name, meaning := strings.TrimSuffix(f.Name(), "_empirical"), w.meaning(f.Name(), 0.01)
 		if other, ok := meanings[meaning]; ok && other != name {
 			t.Errorf("%s is explained as %s is", name, other)
 		}
 		meanings[meaning] = name
-		if value, level := apart(f, 0.050001, 0.05); value == level {
+		if value, level := formatDistinct(f, 0.050001, 0.05); value == level {
 			t.Errorf("%s: %s is above %s", name, value, level)
 		}
 	}

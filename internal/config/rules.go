@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"cotail/alerts"
 	"cotail/internal/engine"
-	"cotail/internal/format/humanize"
 )
 
 func (c *Config) checkRules() error {
@@ -21,58 +19,21 @@ func (c *Config) checkRules() error {
 	return nil
 }
 
-// RuleNames returns the names of all rules, or that of the default one.
-func (c *Config) RuleNames() []string {
+// rulesInForce returns the configured rules, or the default one if the section is absent.
+func (c *Config) rulesInForce() []Rule {
 	if c.Rules == nil {
-		return []string{engine.DefaultRule}
+		return []Rule{{Name: engine.DefaultRule, When: whenJump, Severity: alerts.Warning}}
 	}
-	names := make([]string, len(c.Rules))
-	for i := range c.Rules {
-		names[i] = c.Rules[i].Name
+	return c.Rules
+}
+
+// RuleNames returns the names of the rules in force.
+func (c *Config) RuleNames() []string {
+	var names []string
+	for _, r := range c.rulesInForce() {
+		names = append(names, r.Name)
 	}
 	return names
-}
-
-// DescribeRules returns a line for each rule in force.
-func (c *Config) DescribeRules() []string {
-	rules := c.Rules
-	if rules == nil {
-		rules = []Rule{{Name: engine.DefaultRule, When: whenJump, Severity: alerts.Warning}}
-	}
-	lines := make([]string, len(rules))
-	for i, r := range rules {
-		pairs := "all pairs"
-		if r.Match != nil {
-			pairs = "pairs " + strings.Trim(fmt.Sprintf("%q", r.Match), "[]")
-		}
-		lines[i] = fmt.Sprintf("%s (%s, %s): %s", r.Name, r.Severity, pairs, r.describe())
-	}
-	return lines
-}
-
-func (r *Rule) describe() string {
-	every := ""
-	if r.FalseAlarmEvery != nil {
-		every = ", with a false alarm every " + humanize.Counted(int64(*r.FalseAlarmEvery), "tick")
-	}
-	switch r.When {
-	case whenJump:
-		return "tail dependence jumps" + every
-	case whenDrop:
-		return "tail dependence drops" + every
-	case whenBreach:
-		return "both series break their value at risk; clears after " + humanize.Counted(valueOr(r.HoldTicks, 1), "quiet tick")
-	case whenSilent:
-		return fmt.Sprintf("no tick for %s, %s", *r.After, r.Hours)
-	}
-	l, side, unit := r.level, "above", ""
-	if l.Below {
-		side = "below"
-	}
-	if l.Percentile {
-		unit = "percentile "
-	}
-	return fmt.Sprintf("%s %s %s%g for %s; clears at %s%g", r.When, side, unit, l.Threshold, humanize.Counted(l.ForTicks, "tick"), unit, l.Clear)
 }
 
 // applyRules gives s the rules that match a pair.

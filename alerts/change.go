@@ -24,11 +24,11 @@ type Drop struct {
 	FalseAlarmEvery float64 // mean ticks between alerts while nothing changes
 }
 
-func (j Jump) arm(c estimators.Config) (trigger, error) {
-	return newDetector(c, j.FalseAlarmEvery, false)
+func (j Jump) newTrigger(c estimators.Config) (trigger, error) {
+	return newChangeTrigger(c, j.FalseAlarmEvery, false)
 }
-func (d Drop) arm(c estimators.Config) (trigger, error) {
-	return newDetector(c, d.FalseAlarmEvery, true)
+func (d Drop) newTrigger(c estimators.Config) (trigger, error) {
+	return newChangeTrigger(c, d.FalseAlarmEvery, true)
 }
 
 // A changeTrigger is a CUSUM of the ticks' scores: it fires when their sum reaches a
@@ -55,7 +55,7 @@ type storedRun struct {
 	SumRatio    float64 `json:"sum_ratio"`   // of Θ over those
 }
 
-func newDetector(c estimators.Config, every float64, drop bool) (trigger, error) {
+func newChangeTrigger(c estimators.Config, every float64, drop bool) (trigger, error) {
 	if math.IsNaN(every) || every < 1 || math.IsInf(every, 1) {
 		return nil, fmt.Errorf("false alarms cannot come every %g ticks: use a number such as 5000", every)
 	}
@@ -82,12 +82,12 @@ func (d *changeTrigger) step(t *tick, firing bool) bool {
 	run.Limit = d.limit(t.reference)
 	run.Sum = min(run.Sum+score, run.Limit)
 	if e.Extreme {
-		run.note(e)
+		run.addExtreme(e)
 	}
 	return firing || run.Sum == run.Limit && run.Ticks > 0
 }
 
-func (r *storedRun) note(e *evidence) {
+func (r *storedRun) addExtreme(e *evidence) {
 	r.Ticks++
 	if e.Closeness > 0 {
 		r.Together++
@@ -117,7 +117,7 @@ func (d *changeTrigger) fire(a *Alert, t *tick) {
 	if mes := t.reading.ESX * d.run.SumRatio / float64(d.run.Exceedances) * y / x; !math.IsNaN(mes) && !math.IsInf(mes, 0) {
 		a.MESAfter = &mes
 	}
-	a.Summary = t.words.change(&d.run, after, d.drop)
+	a.Summary = t.summarizer.change(&d.run, after, d.drop)
 }
 
 func (d *changeTrigger) resolve(a *Alert) {
@@ -127,7 +127,7 @@ func (d *changeTrigger) resolve(a *Alert) {
 	}
 }
 
-func (d *changeTrigger) interrupt() { d.run.Sum = 0 }
+func (d *changeTrigger) resetRun() { d.run.Sum = 0 }
 
 func (d *changeTrigger) definition() string {
 	if d.drop {
