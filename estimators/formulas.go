@@ -31,8 +31,8 @@ func (t tail) tied(k int) bool {
 	return t.Largest <= floor*(1+tieWidth)
 }
 
-// A summary is what the formulas need to know of a sample, short of the power
-// means, which depend on what they make of it.
+// A summary is what the formulas need to know of a sample. The power means are
+// not part of it, because they depend on the α that is estimated from it.
 type summary struct {
 	x, y             tail
 	meanRatio        float64 // of Θ, over the exceedances
@@ -78,7 +78,8 @@ func fewestJoint(n, k int) int {
 	mean := float64(k) * float64(k) / float64(n)
 	negligible := int(mean + 10*math.Sqrt(mean) + 30) // the tail from here on is under 1e-15
 	for j := min(k, negligible); j >= max(2*k-n, 0); j-- {
-		if atLeast += math.Exp(choose(k, j) + choose(n-k, k-j) - all); atLeast > significance {
+		atLeast += math.Exp(choose(k, j) + choose(n-k, k-j) - all)
+		if atLeast > significance {
 			return j + 1
 		}
 	}

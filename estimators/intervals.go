@@ -76,16 +76,16 @@ func (v *intervals) tdc(tdc float64, m powerMeans, a, b float64) (lo, hi float64
 	return min(max((tdc+pull-half)*shrink, 0), tdc), max(min((tdc+pull+half)*shrink, 1), tdc)
 }
 
-// A leeway is how far a positive factor's interval reaches below and above it,
-// each as a fraction of the factor, squared. NaN means without bound.
-type leeway struct{ below, above float64 }
+// A relativeError is how far a positive factor's interval reaches below and above
+// it, each as a fraction of the factor, squared. NaN means without bound.
+type relativeError struct{ below, above float64 }
 
-// leeways carries the interval of γ = 1/α through the factors that turn mean Θ
+// relativeErrors carries the interval of γ = 1/α through the factors that turn mean Θ
 // into the CTE, 1/(1−γ), and into the MES, VaR/(1−γ). Those are far from linear,
 // so it takes them at both ends and not by their derivative. If the interval
 // reaches γ = 1, the mean may be infinite. How much u_α varies depends on the
 // slope of the tail there, which is Hill's γ whatever α is taken to be.
-func (v *intervals) leeways(gamma, hill float64) (cte, mes leeway) {
+func (v *intervals) relativeErrors(gamma, hill float64) (cte, mes relativeError) {
 	lo, hi := gamma*v.gammaLo, gamma*v.gammaHi
 	atLo, atHi := (1-gamma)/(1-lo), math.NaN()
 	if hi < 1 {
@@ -94,21 +94,21 @@ func (v *intervals) leeways(gamma, hill float64) (cte, mes leeway) {
 	cte = between(atLo, atHi)
 	mes = between(atLo*math.Exp((lo-gamma)*v.slope), atHi*math.Exp((hi-gamma)*v.slope))
 	anchor := hill * hill * v.ofAnchor
-	return cte, leeway{mes.below + anchor, mes.above + anchor}
+	return cte, relativeError{mes.below + anchor, mes.above + anchor}
 }
 
-// between is the leeway of a factor that is a and b times its estimate at the
+// between is the relativeError of a factor that is a and b times its estimate at the
 // two ends. It falls with γ only where p lies deep inside the sample.
-func between(a, b float64) leeway {
+func between(a, b float64) relativeError {
 	if b < a {
 		a, b = b, a
 	}
-	return leeway{(1 - a) * (1 - a), (b - 1) * (b - 1)}
+	return relativeError{(1 - a) * (1 - a), (b - 1) * (b - 1)}
 }
 
 // product is the interval of factor · mean Θ. The two are independent in the
 // limit, so on each side their margins of error add in squares.
-func (v *intervals) product(factor float64, l leeway, s *summary) (lo, hi float64) {
+func (v *intervals) product(factor float64, l relativeError, s *summary) (lo, hi float64) {
 	mean := s.meanRatio
 	own := max(s.meanSquaredRatio-mean*mean, 0) * v.perK
 	if mean < 0 {

@@ -53,7 +53,7 @@ type pareto struct {
 	alpha, hill float64
 	beyond      float64 // the mean beyond a level, as a multiple of it
 	reach       float64 // the value at risk, as a multiple of u_α
-	cte, mes    leeway
+	cte, mes    relativeError
 }
 
 // paretoAt keeps its last result, as most ticks that change an estimate leave α
@@ -67,7 +67,7 @@ func (f *formulas) paretoAt(alpha, hill float64) *pareto {
 		gamma := 1 / alpha
 		p.alpha, p.hill, p.beyond = alpha, hill, meanBeyond(alpha)
 		p.reach = f.reach(gamma, hill)
-		p.cte, p.mes = f.intervals.leeways(gamma, 1/hill)
+		p.cte, p.mes = f.intervals.relativeErrors(gamma, 1/hill)
 	}
 	return p
 }

@@ -45,7 +45,7 @@ func NewTracker(c Config) (*Tracker, error) {
 	if err != nil {
 		return nil, err
 	}
-	return track(c, w, Anchor{}), nil
+	return newTracker(c, w, Anchor{}), nil
 }
 
 // RestoreTracker returns a Tracker that carries on from s. With the same Config
@@ -59,7 +59,7 @@ func RestoreTracker(c Config, s State) (*Tracker, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := track(c, w, s.Anchor)
+	t := newTracker(c, w, s.Anchor)
 	if w.Full() {
 		t.start()
 		t.rescale()
@@ -67,7 +67,7 @@ func RestoreTracker(c Config, s State) (*Tracker, error) {
 	return t, nil
 }
 
-func track(c Config, w *window.Window, anchor Anchor) *Tracker {
+func newTracker(c Config, w *window.Window, anchor Anchor) *Tracker {
 	t := &Tracker{formulas: newFormulas(c), window: w, powers: newPowerSums(c.K, anchor)}
 	if c.Margins == Raw {
 		t.ys = ordered.New(c.K)
@@ -104,7 +104,7 @@ func (t *Tracker) Push(x, y float64) error {
 	case !t.started:
 		t.start()
 	case changed:
-		t.follow()
+		t.applySwaps()
 	}
 	t.rescale()
 	return nil
@@ -125,8 +125,8 @@ func (t *Tracker) start() {
 	t.refresh(true, true, true)
 }
 
-// follow takes in what the last tick changed.
-func (t *Tracker) follow() {
+// applySwaps updates the sums by the ticks that entered and left the largest.
+func (t *Tracker) applySwaps() {
 	entered, left, exceedances := t.window.Swap(window.Exceedances)
 	if exceedances {
 		t.removeExceedance(left)

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"cotail/window/internal/filter"
 )
 
 // A Tail is the side of a series that counts as extreme.
@@ -117,7 +119,7 @@ func (c Config) Validate() error {
 // none of the first returns is zero.
 func (c Config) TicksToFill() int {
 	if c.Filter == EWMA {
-		return c.Size + seedReturns
+		return c.Size + filter.SeedReturns
 	}
 	return c.Size
 }

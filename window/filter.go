@@ -3,17 +3,8 @@ package window
 import (
 	"fmt"
 	"math"
-)
 
-const (
-	seedReturns = 30   // non-zero returns whose plain mean starts a scale
-	decay       = 0.94 // RiskMetrics' weight for the past
-
-	// A smaller return is rounding noise or a halted market, and counts as zero.
-	// It must not move the scale, which would shrink until any trade is a crash.
-	smallestReturn = 1e-10
-	// Up to here no ratio of two filtered returns overflows, even when squared.
-	largestReturn = 1e50
+	"cotail/window/internal/filter"
 )
 
 // A Scale is the running size of one series' returns.
@@ -22,42 +13,21 @@ type Scale struct {
 	Seen  int     // non-zero returns so far, counted up to 30
 }
 
-func newScale(f Filter) Scale {
+func newScale(f Filter) filter.EWMA {
 	if f == NoFilter {
-		return Scale{Value: 1, Seen: seedReturns}
+		return filter.EWMA{Value: 1, Seen: filter.SeedReturns}
 	}
-	return Scale{}
-}
-
-func (s Scale) ready() bool { return s.Seen >= seedReturns }
-
-func (s *Scale) update(r float64) {
-	size := math.Abs(r)
-	switch {
-	case size < smallestReturn:
-	case s.ready():
-		s.Value = decay*s.Value + 0.06*size
-	default:
-		s.Seen++
-		s.Value += (size - s.Value) / float64(s.Seen)
-	}
-}
-
-func (s Scale) standardize(r float64, tail orientation) float64 {
-	if math.Abs(r) < smallestReturn {
-		return 0
-	}
-	return tail.apply(r) / s.Value
+	return filter.EWMA{}
 }
 
 // Check returns an error for returns that a [Window] would refuse.
 func Check(x, y float64) error {
-	if math.Abs(x) <= largestReturn && math.Abs(y) <= largestReturn {
+	if math.Abs(x) <= filter.LargestReturn && math.Abs(y) <= filter.LargestReturn {
 		return nil
 	}
 	return refusal(x, y)
 }
 
 func refusal(x, y float64) error {
-	return fmt.Errorf("the returns are %g and %g: each must be a finite number, at most %g in size", x, y, largestReturn)
+	return fmt.Errorf("the returns are %g and %g: each must be a finite number, at most %g in size", x, y, filter.LargestReturn)
 }

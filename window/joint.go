@@ -5,9 +5,9 @@ import "cotail/topk"
 // Joint returns how many of a full window's exceedances have Y above its threshold.
 func (w *Window) Joint() int { return w.jointCount }
 
-// followJoint looks again at the ticks that the last one can have made joint, or
-// no longer joint. The threshold of Y stood at was.
-func (w *Window) followJoint(was float64) {
+// updateJoint reclassifies the ticks that the last one may have made joint, or no
+// longer joint. Before that tick, the threshold of Y was previous.
+func (w *Window) updateJoint(previous float64) {
 	for _, r := range [...]*ranking{&w.x, &w.y} {
 		if c, ok := r.swap(r.exceed); ok {
 			w.markJoint(c.Left, false)
@@ -15,8 +15,8 @@ func (w *Window) followJoint(was float64) {
 		}
 	}
 	// A tick that ties with the threshold is among the largest but not above it.
-	if now := w.y.margin.Threshold; now != was && w.y.margin.Smallest <= max(was, now) {
-		w.scratch = w.y.sets[w.y.exceed].AppendTop(w.scratch[:0], max(was, now))
+	if now := w.y.margin.Threshold; now != previous && w.y.margin.Smallest <= max(previous, now) {
+		w.scratch = w.y.sets[w.y.exceed].AppendTop(w.scratch[:0], max(previous, now))
 		for _, id := range w.scratch {
 			w.classify(id)
 		}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"cotail/window/internal/filter"
 )
 
 // State is all that a [Window] remembers.
@@ -15,7 +17,7 @@ type State struct {
 // State returns a copy of what w remembers.
 func (w *Window) State() State {
 	points := slices.AppendSeq(make([]Point, 0, w.Len()), w.Points())
-	return State{w.scaleX, w.scaleY, points}
+	return State{Scale(w.scaleX), Scale(w.scaleY), points}
 }
 
 // Restore returns a Window that carries on from s. Its Tails and Filter must be
@@ -29,7 +31,7 @@ func Restore(c Config, s State) (*Window, error) {
 	if err := s.validate(); err != nil {
 		return nil, err
 	}
-	w.scaleX, w.scaleY = s.ScaleX, s.ScaleY
+	w.scaleX, w.scaleY = filter.EWMA(s.ScaleX), filter.EWMA(s.ScaleY)
 	for _, p := range s.Points[max(len(s.Points)-c.Size, 0):] {
 		w.enter(p)
 	}
@@ -41,13 +43,13 @@ func (s State) validate() error {
 	const slack = 2 // for rounding
 	for _, scale := range []Scale{s.ScaleX, s.ScaleY} {
 		unseen := scale == Scale{}
-		if !within(scale.Value, smallestReturn/slack, largestReturn*slack) && !unseen ||
+		if !within(scale.Value, filter.SmallestReturn/slack, filter.LargestReturn*slack) && !unseen ||
 			scale.Value < 0 || scale.Seen < 0 ||
-			!scale.ready() && len(s.Points) > 0 {
+			!filter.EWMA(scale).Ready() && len(s.Points) > 0 {
 			return fmt.Errorf("the window's state has an impossible scale: %+v", scale)
 		}
 	}
-	const widest = slack * largestReturn / smallestReturn
+	const widest = slack * filter.LargestReturn / filter.SmallestReturn
 	for _, p := range s.Points {
 		if p.X != 0 && !within(p.X, 1/widest, widest) || p.Y != 0 && !within(p.Y, 1/widest, widest) {
 			return fmt.Errorf("the window's state has an impossible tick: %+v", p)

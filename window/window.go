@@ -16,6 +16,7 @@ import (
 	"math/bits"
 
 	"cotail/topk"
+	"cotail/window/internal/filter"
 )
 
 // A Point is a tick as the window holds it: oriented and filtered.
@@ -36,7 +37,7 @@ const (
 // It is not safe for concurrent use.
 type Window struct {
 	config         Config
-	scaleX, scaleY Scale
+	scaleX, scaleY filter.EWMA
 	tailX, tailY   orientation
 
 	// Ticks are numbered as they enter. The rings are longer than Size, so the
@@ -77,8 +78,8 @@ func (w *Window) Push(x, y float64) (changed bool, err error) {
 		changed = w.enter(p)
 	}
 	if w.config.Filter == EWMA {
-		w.scaleX.update(x)
-		w.scaleY.update(y)
+		w.scaleX.Update(x)
+		w.scaleY.Update(y)
 	}
 	return changed, nil
 }
@@ -86,10 +87,10 @@ func (w *Window) Push(x, y float64) (changed bool, err error) {
 // Standardize returns the Point that pushing x and y would add, or false while
 // the filter is still learning the scales.
 func (w *Window) Standardize(x, y float64) (Point, bool) {
-	if !w.scaleX.ready() || !w.scaleY.ready() {
+	if !w.scaleX.Ready() || !w.scaleY.Ready() {
 		return Point{}, false
 	}
-	return Point{w.scaleX.standardize(x, w.tailX), w.scaleY.standardize(y, w.tailY)}, true
+	return Point{w.tailX.apply(w.scaleX.Standardize(x)), w.tailY.apply(w.scaleY.Standardize(y))}, true
 }
 
 func (w *Window) enter(p Point) bool {
@@ -98,7 +99,7 @@ func (w *Window) enter(p Point) bool {
 	w.next++
 	switch {
 	case wasFull && (movedX || movedY):
-		w.followJoint(wasY)
+		w.updateJoint(wasY)
 	case !wasFull && w.Full():
 		for id := range w.next {
 			w.classify(id)

@@ -104,7 +104,7 @@ func (*analyzeCmd) analyze(ctx context.Context, con console, cfg *config.Config,
 	defer bar.done()
 	results, err := parallel.Map(ctx, pairs, func(_ context.Context, _ int, pair marketdata.Pair) (analysis.Result, error) {
 		defer bar.add(1)
-		r, err := analysis.Analyze(pair, cfg.Sample(pair.Name))
+		r, err := analysis.Analyze(pair, analysis.Settings(cfg.Sample(pair.Name)))
 		if _, ok := errors.AsType[*analysis.RangeError](err); ok {
 			err = wrongCallError{fmt.Errorf("%s: %w", humanize.Name(pair.Name), err)}
 		}

@@ -31,7 +31,7 @@ func (c *Config) Describe() (sections []Section, doubts []string, err error) {
 		} else if i > 0 {
 			pairs = "other pairs"
 		}
-		s, err := c.settle(entry, defaultWindow)
+		s, err := c.resolveSettings(entry, defaultWindow)
 		if err != nil {
 			return nil, nil, c.locate(err)
 		}

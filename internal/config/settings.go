@@ -103,9 +103,9 @@ func (c *Config) chosen(entry int) Settings {
 	return c.flags.or(c.Pairs[entry].Settings).or(c.Defaults)
 }
 
-// settle applies the defaults to what was chosen for an entry, with a window of
-// size ticks unless one was chosen.
-func (c *Config) settle(entry, size int) (engine.Settings, error) {
+// resolveSettings fills in the defaults for an entry of Pairs. The window is size
+// ticks unless the user set one.
+func (c *Config) resolveSettings(entry, size int) (engine.Settings, error) {
 	s := c.chosen(entry)
 	e := estimators.DefaultConfig(valueOr(s.Window, size))
 	e.K = valueOr(s.K, e.K)
@@ -136,10 +136,10 @@ func (c *Config) settle(entry, size int) (engine.Settings, error) {
 	}, nil
 }
 
-// checkSettings settles every entry, so that no pair can fail when it appears.
+// checkSettings resolves every entry, so that no pair can fail when it appears.
 func (c *Config) checkSettings() error {
 	for entry := -1; entry < len(c.Pairs); entry++ {
-		if _, err := c.settle(entry, defaultWindow); err != nil {
+		if _, err := c.resolveSettings(entry, defaultWindow); err != nil {
 			return err
 		}
 	}
@@ -149,19 +149,19 @@ func (c *Config) checkSettings() error {
 // Engine returns a pair's settings. Each is taken from the first that has it of
 // the flags, the first matching entry of Pairs, Defaults and the built-in defaults.
 func (c *Config) Engine(pair string) (engine.Settings, error) {
-	return c.sized(pair, defaultWindow)
+	return c.engineWithWindow(pair, defaultWindow)
 }
 
 // EngineForHistory is [Config.Engine] for a history of so many ticks. If that is
 // short and no window was chosen, it fits the window to it and reports so.
 func (c *Config) EngineForHistory(pair string, ticks int) (s engine.Settings, fitted bool, err error) {
 	size := min(max(ticks/2, smallestFittedWindow), defaultWindow)
-	s, err = c.sized(pair, size)
+	s, err = c.engineWithWindow(pair, size)
 	return s, size < defaultWindow && c.chosen(c.entryFor(pair)).Window == nil, err
 }
 
-func (c *Config) sized(pair string, size int) (engine.Settings, error) {
-	s, err := c.settle(c.entryFor(pair), size)
+func (c *Config) engineWithWindow(pair string, size int) (engine.Settings, error) {
+	s, err := c.resolveSettings(c.entryFor(pair), size)
 	if err != nil {
 		return s, c.locate(err)
 	}

@@ -17,8 +17,8 @@ type Row struct {
 const (
 	levelTight = 192 // a closeness just over 1/2
 
-	riseCaution, risePerTight = 1.004, 0.05
-	fallCaution, fallPerTight = 1.0, 0.09
+	riseBasePower, risePerTight = 1.004, 0.05
+	fallBasePower, fallPerTight = 1.0, 0.09
 )
 
 // Limit returns the sum of scores at which a false alarm comes once in so many
@@ -27,9 +27,9 @@ const (
 func (r *Reference) Limit(windows float64, fall bool) float64 {
 	deepest := &r.counts[len(bands)-1]
 	tight := float64(deepest.total-deepest.below(levelTight)) / float64(max(deepest.total, 1))
-	power := riseCaution + risePerTight*tight
+	power := riseBasePower + risePerTight*tight
 	if fall {
-		power = fallCaution + fallPerTight*tight
+		power = fallBasePower + fallPerTight*tight
 	}
 	drift := r.Drift()
 	return Lookup(drift, power*math.Log(max(drift*windows, 1)))

@@ -11,7 +11,7 @@ import (
 // A Reference is the marks of a window's ticks, against which the next is ranked.
 // A tick keeps the mark it got from the thresholds of its own time, so a step
 // takes the same time whatever the size of the window. Only when a threshold has
-// strayed far, as it does after a halt, are all ticks marked anew.
+// moved far, as it does after a halt, are all ticks marked anew.
 type Reference struct {
 	marks  []mark // a ring
 	oldest int
@@ -20,11 +20,11 @@ type Reference struct {
 	next   mark       // of the tick last weighed
 }
 
-// maxStray is a factor that a threshold seldom moves by in a steady market.
-const maxStray = 1.25
+// maxMove is a factor that a threshold seldom moves by in a steady market.
+const maxMove = 1.25
 
-func strayed(threshold, anchor float64) bool {
-	return threshold > anchor*maxStray || anchor > threshold*maxStray
+func movedFar(threshold, anchor float64) bool {
+	return threshold > anchor*maxMove || anchor > threshold*maxMove
 }
 
 // NewReference returns the Reference for a window of so many ticks.
@@ -35,12 +35,13 @@ func NewReference(size int) *Reference { return &Reference{marks: make([]mark, s
 func (r *Reference) Weigh(e *Evidence, w *window.Window, x, y float64) bool {
 	marginX, marginY := w.Margins()
 	ux, uy := marginX.Threshold, marginY.Threshold
-	if strayed(ux, r.anchor[0]) || strayed(uy, r.anchor[1]) {
+	if movedFar(ux, r.anchor[0]) || movedFar(uy, r.anchor[1]) {
 		r.fill(w, ux, uy)
 	}
 	point, _ := w.Standardize(x, y)
 	m, closeness := place(point, ux, uy)
-	if r.next = m; m == 0 {
+	r.next = m
+	if m == 0 {
 		return false
 	}
 	b, q := &bands[m.band()], r.counts[m.band()].rank(m.level())
@@ -65,7 +66,8 @@ func (r *Reference) Accept() {
 		r.counts[r.next.band()].add(r.next.level(), +1)
 	}
 	r.marks[r.oldest] = r.next
-	if r.oldest++; r.oldest == len(r.marks) {
+	r.oldest++
+	if r.oldest == len(r.marks) {
 		r.oldest = 0
 	}
 }
@@ -112,7 +114,8 @@ func (r *Reference) Load(saved []byte, anchor [2]float64) error {
 		return errors.New("the detector's marks are not as many as the window's ticks")
 	}
 	for pair := range slices.Chunk(saved, 2) {
-		if r.next = mark(binary.LittleEndian.Uint16(pair)); r.next != 0 && (r.next.band() < 0 || r.next.band() >= len(bands)) {
+		r.next = mark(binary.LittleEndian.Uint16(pair))
+		if r.next != 0 && (r.next.band() < 0 || r.next.band() >= len(bands)) {
 			return errors.New("the detector has an impossible mark")
 		}
 		r.Accept()

@@ -96,10 +96,10 @@ func New(pair string, s Settings) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	return around(tracker, pair, s)
+	return assemble(tracker, pair, s)
 }
 
-func around(tracker *estimators.Tracker, pair string, s Settings) (*Engine, error) {
+func assemble(tracker *estimators.Tracker, pair string, s Settings) (*Engine, error) {
 	watcher, err := alerts.NewWatcher(tracker, s.Config, s.rules())
 	if err != nil {
 		return nil, err
@@ -115,7 +115,7 @@ func around(tracker *estimators.Tracker, pair string, s Settings) (*Engine, erro
 // Step takes the pair's next tick. Its only error is a [*RejectionError], after
 // which nothing has changed.
 func (e *Engine) Step(t Tick) (Output, error) {
-	if err := e.admit(&t); err != nil {
+	if err := e.checkTick(&t); err != nil {
 		return Output{}, err
 	}
 	e.watcher.Weigh(t.X, t.Y)
@@ -133,16 +133,16 @@ func (e *Engine) Step(t Tick) (Output, error) {
 	return Output{&e.reading, e.watcher.Observe(&e.reading, t.WarmUp)}, nil
 }
 
-func (e *Engine) admit(t *Tick) error {
+func (e *Engine) checkTick(t *Tick) error {
 	last := &e.reading
 	if order := t.Time.Compare(last.Time); order <= 0 && e.ticks > 0 {
 		switch {
 		case order == 0 && t.Seq == last.Seq:
 			return &RejectionError{ReasonRepeat, fmt.Sprintf(
-				"the pair already has a tick at %s; give ticks in one instant a rising seq", stamp(t.Time, t.Seq))}
+				"the pair already has a tick at %s; give ticks in one instant a rising seq", formatPosition(t.Time, t.Seq))}
 		case order < 0 || t.Seq < last.Seq:
 			return &RejectionError{ReasonLate, fmt.Sprintf(
-				"the tick at %s is older than the pair's last, at %s", stamp(t.Time, t.Seq), stamp(last.Time, last.Seq))}
+				"the tick at %s is older than the pair's last, at %s", formatPosition(t.Time, t.Seq), formatPosition(last.Time, last.Seq))}
 		}
 	}
 	if most := e.settings.MaxReturn; most > 0 && (math.Abs(t.X) > most || math.Abs(t.Y) > most) {
@@ -152,7 +152,7 @@ func (e *Engine) admit(t *Tick) error {
 	return nil
 }
 
-func stamp(at time.Time, seq int64) string {
+func formatPosition(at time.Time, seq int64) string {
 	if seq == 0 {
 		return at.UTC().Format(time.RFC3339Nano)
 	}

@@ -115,7 +115,7 @@ func Restore(data []byte, s Settings) (*Engine, Changes, error) {
 	if err != nil {
 		return nil, Changes{}, err
 	}
-	e, err := around(tracker, h.Pair, s)
+	e, err := assemble(tracker, h.Pair, s)
 	if err != nil {
 		return nil, Changes{}, err
 	}

@@ -8,9 +8,18 @@ import (
 	"time"
 
 	"cotail/estimators"
-	"cotail/internal/config"
 	"cotail/internal/marketdata"
+	"cotail/window"
 )
+
+// Settings are the choices for estimating on a whole history at once.
+type Settings struct {
+	Options   estimators.Options // zero where the sample's size is to decide
+	Tails     window.Tails
+	Filter    window.Filter
+	Last      int     // how many of the latest ticks to use; 0 is all
+	MaxReturn float64 // 0 is no limit
+}
 
 // A Result is the analysis of one pair. What cannot be computed is NaN, and
 // Cautions says why.
@@ -19,8 +28,8 @@ type Result struct {
 
 	XName, YName string
 	First        time.Time
-	Settings     config.Sample // with the defaults filled in
-	Rejected     int           // ticks left out for the size of their returns
+	Settings     Settings // with the defaults filled in
+	Rejected     int      // ticks left out for the size of their returns
 
 	// Unfit is why there is no analysis, if the history is too short. Only the
 	// names are set then.
@@ -40,7 +49,7 @@ type Result struct {
 	X, Y                   []float64
 	ThresholdX, ThresholdY float64
 
-	asked config.Sample // with k still to follow from the length of a sample
+	requested Settings // as given, before the defaults were filled in
 }
 
 // A CurvePoint is P(Y > Level·x | X > x).
@@ -56,8 +65,8 @@ type HillPoint struct {
 }
 
 // Analyze analyzes a pair. Settings that do not suit it are a [*RangeError].
-func Analyze(pair marketdata.Pair, s config.Sample) (Result, error) {
-	r := Result{XName: pair.XName, YName: pair.YName, Settings: s, asked: s}
+func Analyze(pair marketdata.Pair, s Settings) (Result, error) {
+	r := Result{XName: pair.XName, YName: pair.YName, Settings: s, requested: s}
 	r.Pair, r.Tail = pair.Name, s.Tails.String()
 	p, err := prepare(marketdata.Aligned{Times: pair.Times, Returns: [][]float64{pair.X, pair.Y}}, 1, s)
 	if errors.Is(err, errTooShort) {

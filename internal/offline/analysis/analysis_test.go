@@ -13,7 +13,6 @@ import (
 	"testing"
 
 	"cotail/estimators"
-	"cotail/internal/config"
 	"cotail/internal/format/nullable"
 	"cotail/internal/marketdata"
 	"cotail/internal/testkit/testenv"
@@ -21,9 +20,9 @@ import (
 	"cotail/window"
 )
 
-var usual = config.Sample{Tails: window.Tails{X: window.Lower, Y: window.Lower}, Filter: window.NoFilter}
+var usual = Settings{Tails: window.Tails{X: window.Lower, Y: window.Lower}, Filter: window.NoFilter}
 
-func with(o estimators.Options) config.Sample {
+func with(o estimators.Options) Settings {
 	s := usual
 	s.Options = o
 	return s
@@ -90,7 +89,7 @@ func TestAnAnalysisOfTheLastTicksIsTheMonitorsEstimate(t *testing.T) {
 		}
 	}
 	o := estimators.Options{Margins: c.Margins, CorrectBias: true}
-	r := must(Analyze(pair, config.Sample{Options: o, Tails: c.Tails, Filter: c.Filter, Last: 500}))(t)
+	r := must(Analyze(pair, Settings{Options: o, Tails: c.Tails, Filter: c.Filter, Last: 500}))(t)
 	swept := r.ByK[slices.IndexFunc(r.ByK, func(e estimators.Estimate) bool { return e.K == 50 })]
 	for f := range estimators.Fields() {
 		want := f.Of(tracker.Estimate())
@@ -113,7 +112,7 @@ func TestEachMisfitIsPutInWords(t *testing.T) {
 	for _, c := range []struct {
 		want     string
 		pair     marketdata.Pair
-		settings config.Sample
+		settings Settings
 	}{
 		{"", pairOf(2000, following(3, noisy)), usual},
 		{"Weak dependence", pairOf(2000, following(3, func(rng *rand.Rand, _ float64) float64 { return math.Exp(rng.ExpFloat64() / 3) })), usual},
@@ -143,10 +142,10 @@ func TestEachMisfitIsPutInWords(t *testing.T) {
 
 func TestTooFewTicksAreBlamedOnTheirCause(t *testing.T) {
 	pegged := pairOf(900, func(rng *rand.Rand, _ int) (float64, float64) { return rng.NormFloat64(), 0 })
-	for want, change := range map[string]func(*config.Sample){
-		"--max-return leaves 0 of 900": func(s *config.Sample) { s.MaxReturn = 1e-9 },
-		"--window keeps 5":             func(s *config.Sample) { s.Last = 5 },
-		"passes 0 of 900":              func(s *config.Sample) { s.Filter = window.EWMA },
+	for want, change := range map[string]func(*Settings){
+		"--max-return leaves 0 of 900": func(s *Settings) { s.MaxReturn = 1e-9 },
+		"--window keeps 5":             func(s *Settings) { s.Last = 5 },
+		"passes 0 of 900":              func(s *Settings) { s.Filter = window.EWMA },
 	} {
 		s := usual
 		change(&s)

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"cotail/estimators"
-	"cotail/internal/config"
 	"cotail/internal/format/humanize"
 	"cotail/internal/marketdata"
 )
@@ -48,7 +47,7 @@ func AddJoint(results []Result, h *marketdata.History, given []string) error {
 		names := slices.Concat([]string{r.XName}, targets, given)
 		a, err := h.Align(names...)
 		if err == nil {
-			return analyzeJoint(a, len(targets), r.asked)
+			return analyzeJoint(a, len(targets), r.requested)
 		}
 		j := blankJoint(names, len(targets))
 		j.Note = fmt.Sprintf("There is no joint estimate: %v.", err)
@@ -73,7 +72,7 @@ func AddJoint(results []Result, h *marketdata.History, given []string) error {
 
 // analyzeJoint takes the first series of a as X, the next so many as targets,
 // and the rest as further conditions.
-func analyzeJoint(a marketdata.Aligned, targets int, s config.Sample) (*Joint, error) {
+func analyzeJoint(a marketdata.Aligned, targets int, s Settings) (*Joint, error) {
 	j := blankJoint(a.Names, targets)
 	p, err := prepare(a, targets, s)
 	if _, outOfRange := errors.AsType[*RangeError](err); outOfRange || errors.Is(err, errTooShort) {

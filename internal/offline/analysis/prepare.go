@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"cotail/estimators"
-	"cotail/internal/config"
 	"cotail/internal/format/humanize"
 	"cotail/internal/marketdata"
 	"cotail/window"
@@ -42,7 +41,7 @@ type prepared struct {
 
 // prepare takes the first series of a as X, the next so many as targets, and the
 // rest as conditions. Targets have the tail of Y, and conditions that of X.
-func prepare(a marketdata.Aligned, targets int, s config.Sample) (*prepared, error) {
+func prepare(a marketdata.Aligned, targets int, s Settings) (*prepared, error) {
 	kept := accepted(a, s.MaxReturn)
 	p, n := &prepared{rejected: len(a.Times) - len(kept)}, len(kept)
 	if s.Last > 0 {
@@ -83,20 +82,20 @@ func prepare(a marketdata.Aligned, targets int, s config.Sample) (*prepared, err
 	return p, err
 }
 
-// tooShort blames the first step that leaves too few of all the ticks.
-func tooShort(usable, kept, all int, s config.Sample) error {
-	blame := func(left, cure string) error {
-		return fmt.Errorf("%w: %s, and an analysis needs %d; %s", errTooShort, left, fewestTicks, cure)
+// tooShort returns an error that names the first step to leave too few ticks.
+func tooShort(usable, kept, all int, s Settings) error {
+	explain := func(cause, remedy string) error {
+		return fmt.Errorf("%w: %s, and an analysis needs %d; %s", errTooShort, cause, fewestTicks, remedy)
 	}
 	switch {
 	case all < fewestTicks:
-		return blame(fmt.Sprintf("there are %d", all), "give more history")
+		return explain(fmt.Sprintf("there are %d", all), "give more history")
 	case kept < fewestTicks:
-		return blame(fmt.Sprintf("--max-return leaves %d of %s", kept, humanize.Count(all)), "raise it")
+		return explain(fmt.Sprintf("--max-return leaves %d of %s", kept, humanize.Count(all)), "raise it")
 	case s.Last > 0 && usable == s.Last:
-		return blame(fmt.Sprintf("--window keeps %d", usable), "widen it")
+		return explain(fmt.Sprintf("--window keeps %d", usable), "widen it")
 	default:
-		return blame(fmt.Sprintf("the volatility filter, which must first see each series move, passes %d of %s", usable, humanize.Count(kept)),
+		return explain(fmt.Sprintf("the volatility filter, which must first see each series move, passes %d of %s", usable, humanize.Count(kept)),
 			"--filter none passes them all")
 	}
 }
@@ -114,8 +113,8 @@ func accepted(a marketdata.Aligned, maxReturn float64) []int {
 	return kept
 }
 
-// standardize passes a series through the smallest of windows, for the sake of
-// its filter. The first returns yield no value if they go to set the scale.
+// standardize filters a series, by way of a minimal window. The first returns
+// yield no value if the filter needs them to set its scale.
 func standardize(returns []float64, kept []int, tail window.Tail, filter window.Filter) (values []float64, scale float64, err error) {
 	w, err := window.New(window.Config{Size: 2, K: 1, KAlpha: 1, Tails: window.Tails{X: tail, Y: tail}, Filter: filter})
 	if err != nil {

@@ -64,18 +64,18 @@ func Run(ctx context.Context, pair marketdata.Pair, s engine.Settings, progress 
 
 	result := r.result
 	result.Pair, result.Settings = pair, s
-	result.Score, result.Breached, result.Historical = r.own.score(), r.own.breaches, r.rivals[0].score()
-	if len(r.rivals) > 1 {
-		result.Filtered = new(r.rivals[1].score())
+	result.Score, result.Breached, result.Historical = r.own.score(), r.own.breaches, r.baselines[0].score()
+	if len(r.baselines) > 1 {
+		result.Filtered = new(r.baselines[1].score())
 	}
 	return result, nil
 }
 
 type runner struct {
-	tracker *estimators.Tracker
-	own     scorer
-	rivals  []*historical // the plain one, then any filtered one
-	result  Result
+	tracker   *estimators.Tracker
+	own       scorer
+	baselines []*historical // the plain one, then any filtered one
+	result    Result
 }
 
 func newRunner(c estimators.Config) (*runner, error) {
@@ -89,11 +89,11 @@ func newRunner(c estimators.Config) (*runner, error) {
 		filters = append(filters, c.Filter)
 	}
 	for _, filter := range filters {
-		rival, err := newHistorical(c, filter)
+		baseline, err := newHistorical(c, filter)
 		if err != nil {
 			return nil, err
 		}
-		r.rivals = append(r.rivals, rival)
+		r.baselines = append(r.baselines, baseline)
 	}
 	return r, nil
 }
@@ -108,19 +108,19 @@ func (r *runner) forecast(tick Breach) {
 		r.result.Degenerate++
 		return
 	}
-	if r.own.judge(tick.X, e.VaRX) {
+	if r.own.record(tick.X, e.VaRX) {
 		tick.VaR, tick.ES, tick.MES = e.VaRX, e.ESX, e.MES
 		r.own.breaches = append(r.own.breaches, tick)
 	}
-	r.result.Path = append(r.result.Path, Step{tick.Time, tick.X, e.VaRX, r.rivals[0].forecast(tick)})
-	for _, rival := range r.rivals[1:] {
-		rival.forecast(tick)
+	r.result.Path = append(r.result.Path, Step{tick.Time, tick.X, e.VaRX, r.baselines[0].forecast(tick)})
+	for _, baseline := range r.baselines[1:] {
+		baseline.forecast(tick)
 	}
 }
 
 func (r *runner) push(x, y float64) error {
-	for _, rival := range r.rivals {
-		if _, err := rival.window.Push(x, y); err != nil {
+	for _, baseline := range r.baselines {
+		if _, err := baseline.window.Push(x, y); err != nil {
 			return err
 		}
 	}

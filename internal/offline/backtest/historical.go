@@ -27,7 +27,7 @@ func (h *historical) forecast(tick Breach) float64 {
 	margin, _ := h.window.Margins()
 	scaleX, scaleY := h.window.Scales()
 	tick.VaR, tick.ES, tick.MES = margin.Threshold*scaleX, 0, 0
-	if h.judge(tick.X, tick.VaR) {
+	if h.record(tick.X, tick.VaR) {
 		for p := range h.window.Members(window.Exceedances) {
 			tick.ES += p.X * scaleX / float64(h.beyond)
 			tick.MES += p.Y * scaleY / float64(h.beyond)

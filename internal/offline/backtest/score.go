@@ -48,8 +48,8 @@ type scorer struct {
 	steps     [2][2]int // how often last went from one value to another
 }
 
-// judge counts a forecast of the value at risk, and reports whether x breached it.
-func (s *scorer) judge(x, valueAtRisk float64) bool {
+// record counts a forecast of the value at risk, and reports whether x breached it.
+func (s *scorer) record(x, valueAtRisk float64) bool {
 	breached := 0
 	if x > valueAtRisk {
 		breached = 1

@@ -15,7 +15,7 @@ func scoreOf(outcomes string) Score {
 		if outcome == 'x' {
 			x = 3
 		}
-		if s.judge(x, 1) {
+		if s.record(x, 1) {
 			s.breaches = append(s.breaches, Breach{X: x, Y: -1, ES: 4, MES: -0.5})
 		}
 	}

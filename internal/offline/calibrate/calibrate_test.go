@@ -53,7 +53,7 @@ func TestTheDetectorIsSoonerThanItsRivals(t *testing.T) {
 
 func TestTheTableIsWhatItsGeneratorFinds(t *testing.T) {
 	t.Parallel()
-	all, err := try(t.Context(), []int{250}, 300_000)
+	all, err := runTrials(t.Context(), []int{250}, 300_000)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -16,7 +16,7 @@ import (
 const (
 	delaySetting = 5000
 	changeAt     = 2500 // by then every method has its window, and has settled
-	patience     = 3000 // ticks after the change; a later alert counts as none
+	horizon      = 3000 // ticks after the change; a later alert counts as none
 )
 
 // A Change is a change of dependence.
@@ -67,7 +67,7 @@ func (s DelayStudy) Run(ctx context.Context) ([]Delay, error) {
 		d, seed := Delay{Change: change}, s.Seed<<40+uint64(i+1)<<32
 		limits, err := d.tuneRivals(newMarket(seed, change.Before, change.Before, 0), s.Ticks)
 		for run := 1; run <= s.Runs && err == nil; run++ {
-			err = d.time(newMarket(seed+uint64(run), change.Before, change.After, changeAt), limits)
+			err = d.addRun(newMarket(seed+uint64(run), change.Before, change.After, changeAt), limits)
 		}
 		for _, ticks := range d.Ticks {
 			slices.Sort(ticks)
@@ -76,9 +76,9 @@ func (s DelayStudy) Run(ctx context.Context) ([]Delay, error) {
 	})
 }
 
-// race gives every method the same ticks, for as long as see returns true. The
+// runMethods gives every method the same ticks, for as long as visit returns true. The
 // detector's statistic is 1 while its alert is firing, and otherwise 0.
-func race(market *simulate.Market, see func(tick int, statistics *[methods]float64) bool) error {
+func runMethods(market *simulate.Market, visit func(tick int, statistics *[methods]float64) bool) error {
 	config := estimators.DefaultConfig(delayWindow)
 	e, err := engine.New("x/y", engine.Settings{Config: config, FalseAlarmEvery: delaySetting})
 	if err != nil {
@@ -96,12 +96,13 @@ func race(market *simulate.Market, see func(tick int, statistics *[methods]float
 			return err
 		}
 		for _, a := range out.Alerts {
-			if statistics[Detector] = 0; a.State == alerts.Firing {
+			statistics[Detector] = 0
+			if a.State == alerts.Firing {
 				statistics[Detector] = 1
 			}
 		}
 		statistics[Correlation], statistics[EmpiricalTDC], err = others.push(r[0], r[1])
-		if err != nil || !see(tick, &statistics) {
+		if err != nil || !visit(tick, &statistics) {
 			return err
 		}
 	}
@@ -112,7 +113,7 @@ func (d *Delay) tuneRivals(market *simulate.Market, ticks int) ([methods]alarm, 
 	alarms := [methods]alarm{Detector: {limit: 1}}
 	var recorded [methods][]float32
 	detector, fired := alarms[Detector], 0
-	err := race(market, func(tick int, statistics *[methods]float64) bool {
+	err := runMethods(market, func(tick int, statistics *[methods]float64) bool {
 		if fresh := detector.step(statistics[Detector]); tick >= changeAt {
 			if fresh {
 				fired++
@@ -130,10 +131,10 @@ func (d *Delay) tuneRivals(market *simulate.Market, ticks int) ([methods]alarm, 
 	return alarms, err
 }
 
-// time adds the delays of one run.
-func (d *Delay) time(market *simulate.Market, alarms [methods]alarm) error {
+// addRun adds the delays of one run.
+func (d *Delay) addRun(market *simulate.Market, alarms [methods]alarm) error {
 	var done [methods]bool
-	return race(market, func(tick int, statistics *[methods]float64) bool {
+	return runMethods(market, func(tick int, statistics *[methods]float64) bool {
 		for m := range alarms {
 			fired, delay := alarms[m].step(statistics[m]), tick-changeAt+1
 			switch {
@@ -142,7 +143,7 @@ func (d *Delay) time(market *simulate.Market, alarms [methods]alarm) error {
 				done[m] = alarms[m].firing
 			case fired:
 				done[m], d.Ticks[m] = true, append(d.Ticks[m], float64(delay))
-			case delay == patience:
+			case delay == horizon:
 				done[m], d.Ticks[m] = true, append(d.Ticks[m], math.Inf(1))
 			}
 		}

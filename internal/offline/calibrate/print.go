@@ -36,7 +36,7 @@ func (s AlarmStudy) Markdown(spacings []Spacing) string {
 func (s DelayStudy) Markdown(delays []Delay) string {
 	ticks := func(v float64) string {
 		if math.IsInf(v, 1) {
-			return "over " + humanize.Count(patience)
+			return "over " + humanize.Count(horizon)
 		}
 		return humanize.Count(int(v))
 	}

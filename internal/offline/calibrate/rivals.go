@@ -44,7 +44,8 @@ func (r *rivals) push(x, y float64) (correlation, tdc float64, err error) {
 		p, _ := r.window.Standardize(x, y)
 		m := moments{x: p.X, y: p.Y, xx: p.X * p.X, yy: p.Y * p.Y, xy: p.X * p.Y}
 		if ux, uy := r.window.Margins(); p.X > ux.Threshold {
-			if m.exceedances = 1; p.Y > uy.Threshold {
+			m.exceedances = 1
+			if p.Y > uy.Threshold {
 				m.joint = 1
 			}
 		}

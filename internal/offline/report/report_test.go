@@ -57,7 +57,7 @@ func analyzed(t *testing.T, pairs ...marketdata.Pair) (Report, []analysis.Result
 	cfg, err := config.LoadForSamples("", config.Settings{})
 	results := make([]analysis.Result, len(pairs))
 	for i := 0; err == nil && i < len(pairs); i++ {
-		results[i], err = analysis.Analyze(pairs[i], cfg.Sample(pairs[i].Name))
+		results[i], err = analysis.Analyze(pairs[i], analysis.Settings(cfg.Sample(pairs[i].Name)))
 	}
 	if err != nil {
 		t.Fatal(err)

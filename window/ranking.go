@@ -34,9 +34,9 @@ type ranking struct {
 	omitted, omittedBefore float64 // the largest left out on this lap of the ring, and on the last
 }
 
-// reach is the share of the threshold under which a tick is left out. Should the
-// threshold ever fall that far, one pass over the window takes them in after all.
-const reach = 0.7
+// floorShare is the share of the threshold under which a tick is left out of the
+// sets. If the threshold later falls that far, one pass over the window adds them.
+const floorShare = 0.7
 
 func unchanged() topk.Change { return topk.Change{Entered: topk.None, Left: topk.None} }
 
@@ -62,12 +62,14 @@ func (r *ranking) value(id topk.ID) float64 { return r.values[slot(id, len(r.val
 // window. It reports whether any order statistic moved.
 func (r *ranking) slide(id topk.ID, value float64) bool {
 	i := slot(id, len(r.values))
-	if r.values[i] = value; i == 0 {
+	r.values[i] = value
+	if i == 0 {
 		r.omitted, r.omittedBefore = math.Inf(-1), r.omitted
 	}
 	step := topk.Change{Entered: id, Left: id - r.size}
 	if value < r.floor {
-		if step.Entered = topk.None; value > r.omitted {
+		step.Entered = topk.None
+		if value > r.omitted {
 			r.omitted = value
 		}
 	}
@@ -82,15 +84,18 @@ func (r *ranking) rerank(step topk.Change, newest topk.ID) bool {
 	outer := r.sets[0]
 	was := outer.Threshold()
 	for _, set := range r.sets {
-		if step = r.apply(set, step); step == unchanged() {
+		step = r.apply(set, step)
+		if step == unchanged() {
 			break
 		}
 		r.swaps[r.swapped] = step
 		r.swapped++
 	}
-	if now := outer.Threshold(); now == was && r.swapped == 0 {
+	now := outer.Threshold()
+	if now == was && r.swapped == 0 {
 		return false
-	} else if math.IsNaN(now) || now <= r.omitted || now <= r.omittedBefore {
+	}
+	if math.IsNaN(now) || now <= r.omitted || now <= r.omittedBefore {
 		r.admitAll(newest)
 	}
 	r.margin = Margin{
@@ -99,7 +104,8 @@ func (r *ranking) rerank(step topk.Change, newest topk.ID) bool {
 		HillThreshold: r.sets[r.fit].Threshold(),
 		Largest:       r.largest(),
 	}
-	if r.floor = reach * outer.Threshold(); r.floor <= 0 {
+	r.floor = floorShare * outer.Threshold()
+	if r.floor <= 0 {
 		r.floor = math.Inf(-1)
 	}
 	return true
