@@ -1,5 +1,5 @@
-// Package stream connects cotail to Kafka. A [Client] feeds ticks and follows
-// the output; a [Monitor] turns ticks into estimates and alerts.
+// Package stream connects cotail to Kafka. A [Client] feeds ticks;
+// a [Monitor] turns ticks into estimates and alerts.
 //
 // The monitor's promise is that after any fault its output is that of an
 // unbroken run, with at most exact repeats. It rests on three things: a pair's
@@ -25,10 +25,14 @@ import (
 // A Client is a connection to Kafka, safe for concurrent use. Unless they say
 // otherwise, its methods wait out an outage for as long as their context lasts.
 type Client struct {
+	handle // lets internal packages reach the kafka.Client, by kafka.ClientOf
+
 	config Config
 	log    *zap.Logger
-	wire   *kafka.Client
+	kafka  *kafka.Client
 }
+
+type handle = kafka.Handle
 
 // NewClient returns a client that connects when it is first used.
 func NewClient(config Config, log *zap.Logger) (*Client, error) {
@@ -39,29 +43,19 @@ func NewClient(config Config, log *zap.Logger) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := kafka.Options{Brokers: config.Brokers, Topics: config.Topics.all(), TLS: config.TLS, SASL: mechanism}
-	return &Client{config, log, kafka.NewClient(options, log)}, nil
+	options := kafka.Options{
+		Brokers: config.Brokers, TLS: config.TLS, SASL: mechanism,
+		Group: config.Group, Topics: kafka.Topics(config.Topics), SessionTimeout: config.SessionTimeout,
+	}
+	client := kafka.NewClient(options, log)
+	return &Client{handle: client.Handle(), config: config, log: log, kafka: client}, nil
 }
 
 // Close releases the connections, once nothing is using the client.
-func (c *Client) Close() { c.wire.Close() }
+func (c *Client) Close() { c.kafka.Close() }
 
 // Topics returns the names of the topics.
 func (c *Client) Topics() Topics { return c.config.Topics }
-
-// Publish writes the key and value of each record to one of the topics, on the
-// partition that the Java client would choose, and waits for acknowledgement.
-func (c *Client) Publish(ctx context.Context, topic string, records ...Record) error {
-	producer := c.wire.NewProducer()
-	queue, err := producer.Queue(ctx, topic)
-	if err != nil {
-		return err
-	}
-	for _, r := range records {
-		queue.Add(r.Key, r.Value)
-	}
-	return producer.Flush(ctx)
-}
 
 // A Tick is one return of each series of a pair.
 type Tick = engine.Tick
@@ -69,7 +63,7 @@ type Tick = engine.Tick
 // Feed publishes ticks, so many a second or at full speed if that is 0, and
 // returns how many were acknowledged.
 func (c *Client) Feed(ctx context.Context, ticks iter.Seq[Tick], perSecond float64) (sent int, err error) {
-	producer := c.wire.NewProducer()
+	producer := c.kafka.NewProducer()
 	queue, err := producer.Queue(ctx, c.config.Topics.Ticks)
 	if err != nil {
 		return 0, err

@@ -32,8 +32,6 @@ type Topics struct {
 	Ticks, Estimates, Alerts, Rejected, State string
 }
 
-func (t Topics) all() []string { return []string{t.Ticks, t.Estimates, t.Alerts, t.Rejected, t.State} }
-
 // Limits bound what producers can make an instance hold. A tick beyond one is rejected.
 type Limits struct {
 	Pairs        int           // on one instance

@@ -14,12 +14,12 @@ var errUnknownPair = errors.New("no such pair")
 // Engine returns a copy of a pair's engine: as it is now if this instance owns
 // the pair, and otherwise from its last checkpoint, which is slow to read.
 func (m *Monitor) Engine(ctx context.Context, pair string) (*engine.Engine, error) {
-	m.desk.mu.Lock()
+	m.statuses.mu.Lock()
 	id := -1
-	if seen := m.desk.pairs[pair]; seen != nil {
+	if seen := m.statuses.pairs[pair]; seen != nil {
 		id = latest(seen).Partition
 	}
-	m.desk.mu.Unlock()
+	m.statuses.mu.Unlock()
 
 	snapshot, err := m.findSnapshot(ctx, pair, id)
 	if err != nil {
@@ -46,7 +46,7 @@ func (m *Monitor) findSnapshot(ctx context.Context, pair string, id int) ([]byte
 		return nil, err
 	}
 	defer m.inspecting.Release(1)
-	archive, err := checkpoint.Read(ctx, m.client.wire, m.client.config.Topics.State, m.source(id))
+	archive, err := checkpoint.Read(ctx, m.client.kafka, m.client.config.Topics.State, m.source(id))
 	if err != nil {
 		return nil, err
 	}

@@ -22,11 +22,11 @@ import (
 // A Monitor is one instance of the service. It owns some partitions of the tick
 // topic, and runs an engine for each pair on them.
 type Monitor struct {
-	client   *Client
-	settings func(pair string) (engine.Settings, error)
-	log      *zap.Logger
-	sparing  *zap.Logger // for what may happen on every tick or to every pair
-	desk     *desk
+	client     *Client
+	settings   func(pair string) (engine.Settings, error)
+	log        *zap.Logger
+	sampledLog *zap.Logger // for what may happen on every tick or to every pair
+	statuses   *statusCache
 
 	// Reading checkpoints takes memory in proportion to the state, so only a
 	// few do it at once.
@@ -37,16 +37,16 @@ type Monitor struct {
 	mu         sync.Mutex
 	partitions map[int]*partition
 	assigned   bool // false between assignments
-	totals     tally
+	totals     counters
 }
 
 // NewMonitor returns a monitor that takes each pair's settings from settings.
 func NewMonitor(c *Client, settings func(pair string) (engine.Settings, error)) *Monitor {
-	sparing := c.log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
+	sampledLog := c.log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
 		return zapcore.NewSamplerWithOptions(core, time.Minute, 20, 0)
 	}))
 	return &Monitor{
-		client: c, settings: settings, log: c.log, sparing: sparing, desk: newDesk(c, sparing),
+		client: c, settings: settings, log: c.log, sampledLog: sampledLog, statuses: newStatusCache(c, sampledLog),
 		restoring:  semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0), 4))),
 		inspecting: semaphore.NewWeighted(1),
 		partitions: make(map[int]*partition),
@@ -55,7 +55,7 @@ func NewMonitor(c *Client, settings func(pair string) (engine.Settings, error)) 
 
 // Run creates the topics that are missing and processes ticks until ctx ends.
 // It then writes a last checkpoint and returns nil. An outage is waited out; an
-// error is something that an operator has to mend.
+// error is something that an operator has to fix.
 func (m *Monitor) Run(ctx context.Context) error {
 	if err := m.run(ctx); ctx.Err() == nil {
 		return err
@@ -73,11 +73,11 @@ func (m *Monitor) run(ctx context.Context) error {
 	}
 	tasks, ctx := errgroup.WithContext(ctx)
 	tasks.Go(func() error { return c.watchTopics(ctx) })
-	tasks.Go(func() error { return m.desk.follow(ctx) })
-	tasks.Go(func() error { return m.sweep(ctx) })
+	tasks.Go(func() error { return m.statuses.follow(ctx) })
+	tasks.Go(func() error { return m.resolveStaleAlerts(ctx) })
 	tasks.Go(func() error {
 		group := kafka.Group{ID: c.config.Group, Topic: c.config.Topics.Ticks, SessionTimeout: c.config.SessionTimeout}
-		return c.wire.Join(ctx, group, m.work)
+		return c.kafka.Join(ctx, group, m.work)
 	})
 	return tasks.Wait()
 }
@@ -102,7 +102,7 @@ func (m *Monitor) assign(a *kafka.Assignment) []*partition {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	for id, p := range m.partitions {
-		if !a.Unbroken || !p.settled || !slices.Contains(a.Partitions, id) {
+		if !a.Unbroken || !p.stoppedCleanly || !slices.Contains(a.Partitions, id) {
 			m.pairs.Add(-int64(len(p.pairs)))
 			delete(m.partitions, id)
 		}
@@ -129,7 +129,7 @@ func (m *Monitor) owned() (partitions []*partition, assigned bool) {
 
 // Ready returns nil while the monitor is processing ticks, or else why it is not.
 func (m *Monitor) Ready() error {
-	if err := m.client.wire.Trouble(); err != nil {
+	if err := m.client.kafka.Outage(); err != nil {
 		return err
 	}
 	partitions, assigned := m.owned()

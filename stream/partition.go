@@ -27,14 +27,14 @@ type partition struct {
 	id      int
 	log     *zap.Logger
 
-	ticks kafka.Reader
-	epoch int64        // see checkpoint.Position
-	jumps []kafka.Jump // of the last poll
+	ticks  kafka.Reader
+	epoch  int64               // see checkpoint.Position
+	resets []kafka.OffsetReset // of the last poll
 
-	output                             *kafka.Producer
-	estimates, alerts, rejected, notes *kafka.Queue
-	unacknowledged                     tally
-	scratch                            []byte
+	output                                *kafka.Producer
+	estimates, alerts, rejected, statuses *kafka.Queue
+	unacknowledged                        counters
+	scratch                               []byte
 
 	checkpoints          *checkpoint.Writer
 	saved                checkpoint.Position
@@ -45,8 +45,8 @@ type partition struct {
 	changed    []*pair // since their status was published
 	nextStatus time.Time
 
-	restored atomic.Bool
-	settled  bool // its last run ended with nothing unwritten, so another may carry on
+	restored       atomic.Bool
+	stoppedCleanly bool // its last run ended with nothing unwritten, so another may carry on
 
 	mu    sync.Mutex // held to change what follows, and by other goroutines to read it
 	pairs map[string]*pair
@@ -66,24 +66,24 @@ type pair struct {
 func newPartition(m *Monitor, id int) *partition {
 	p := &partition{
 		monitor: m, id: id, log: m.log.With(zap.Int("partition", id)),
-		output: m.client.wire.NewProducer(),
+		output: m.client.kafka.NewProducer(),
 		stats:  PartitionStats{Partition: id},
 	}
-	p.ticks = kafka.Reader{Client: m.client.wire, Topic: m.client.config.Topics.Ticks, Partition: id}
-	p.ticks.OnJump = func(j kafka.Jump) { p.jumps = append(p.jumps, j) }
+	p.ticks = kafka.Reader{Client: m.client.kafka, Topic: m.client.config.Topics.Ticks, Partition: id}
+	p.ticks.OnReset = func(reset kafka.OffsetReset) { p.resets = append(p.resets, reset) }
 	return p
 }
 
 // run processes ticks until ctx ends, and then leaves a checkpoint.
 func (p *partition) run(ctx context.Context, a *kafka.Assignment) error {
-	p.settled = false
+	p.stoppedCleanly = false
 	if !p.restored.Load() {
 		if err := p.restore(ctx, a.Committed[p.id]); err != nil {
 			return err
 		}
 		p.restored.Store(true)
 	}
-	writing, release := p.outlast(ctx)
+	writing, release := p.withGracePeriod(ctx)
 	defer release()
 
 	err := p.consume(ctx, writing, a)
@@ -91,7 +91,7 @@ func (p *partition) run(ctx context.Context, a *kafka.Assignment) error {
 		p.log.Warn("stopped without a last checkpoint; the ticks since the one before will be read again")
 		return nil
 	}
-	p.settled = err == nil
+	p.stoppedCleanly = err == nil
 	return err
 }
 
@@ -108,7 +108,7 @@ func (p *partition) consume(reading, writing context.Context, a *kafka.Assignmen
 				return err
 			}
 		}
-		p.noteProgress(asked, answered)
+		p.recordProgress(asked, answered)
 
 		now := time.Now()
 		if last || now.After(p.nextStatus) {
@@ -151,7 +151,7 @@ func (p *partition) flush(ctx context.Context) error {
 	return nil
 }
 
-func (p *partition) noteProgress(asked time.Time, answered bool) {
+func (p *partition) recordProgress(asked time.Time, answered bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.stats.Offset = max(p.ticks.Offset, 0)
@@ -162,16 +162,16 @@ func (p *partition) noteProgress(asked time.Time, answered bool) {
 	}
 }
 
-// outlast returns a context that ends some time after ctx does.
-func (p *partition) outlast(ctx context.Context) (later context.Context, release func()) {
-	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
+// withGracePeriod returns a context that ends some time after ctx does.
+func (p *partition) withGracePeriod(ctx context.Context) (extended context.Context, release func()) {
+	extended, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	stop := context.AfterFunc(ctx, func() {
 		grace := handoverTime
-		if p.monitor.client.wire.Trouble() != nil {
+		if p.monitor.client.kafka.Outage() != nil {
 			grace = handoverTimeInOutage
 		}
-		kafka.Sleep(later, grace)
+		kafka.Sleep(extended, grace)
 		cancel()
 	})
-	return later, func() { stop(); cancel() }
+	return extended, func() { stop(); cancel() }
 }

@@ -10,14 +10,15 @@ import (
 
 // poll returns the next ticks, and whether Kafka answered.
 //
-// While it reads an unbroken log, even an instance that has been replaced gives
-// the right output, and so does no harm. Past a break it would not: its successor
-// may have seen the ticks that are now gone. So only the owner crosses one.
+// An instance that has been replaced does no harm while the log is unbroken, as
+// its output repeats its successor's. After an offset reset it would differ: the
+// successor may have read the ticks that are now gone. So a reset is accepted
+// only once a commit has proved that this instance still owns the partition.
 func (p *partition) poll(ctx context.Context, a *kafka.Assignment) (records []kafka.Record, answered bool) {
 	before := p.position()
-	p.jumps = p.jumps[:0]
-	records, err := p.ticks.Poll(ctx, pollWait)
-	if len(p.jumps) == 0 {
+	p.resets = p.resets[:0]
+	records, err := p.ticks.Poll(ctx, kafka.PollWait)
+	if len(p.resets) == 0 {
 		return records, err == nil
 	}
 	if refused := a.Commit(p.id, max(p.saved.Offset, 0)); refused != nil {
@@ -26,20 +27,20 @@ func (p *partition) poll(ctx context.Context, a *kafka.Assignment) (records []ka
 		kafka.Sleep(ctx, commitRetry)
 		return nil, false
 	}
-	for _, j := range p.jumps {
-		p.cross(j)
+	for _, reset := range p.resets {
+		p.acceptReset(reset)
 	}
 	return records, err == nil
 }
 
-// cross goes past a break in the log. The pairs keep their history, and since
+// acceptReset records an offset reset. The pairs keep their history, and since
 // each accepts only ticks later than its last, none can count twice.
-func (p *partition) cross(j kafka.Jump) {
-	logJump(p.log, p.ticks.Topic, j)
-	switch j.Cause {
+func (p *partition) acceptReset(reset kafka.OffsetReset) {
+	reset.Log(p.log, p.ticks.Topic)
+	switch reset.Cause {
 	case kafka.Expired:
-		p.monitor.count(&tally{lostTicks: uint64(j.To - j.From)})
-	case kafka.Recreated, kafka.Shortened:
+		p.monitor.count(&counters{lostTicks: uint64(reset.To - reset.From)})
+	case kafka.Recreated, kafka.Truncated:
 		p.epoch++
 	}
 	p.mustSave = true

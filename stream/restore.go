@@ -13,7 +13,7 @@ import (
 	"cotail/internal/kafka/checkpoint"
 )
 
-// restore takes up the newest checkpoint that is whole, or else the oldest tick.
+// restore takes up the newest checkpoint that is intact, or else the oldest tick.
 func (p *partition) restore(ctx context.Context, committed int64) error {
 	m, topics := p.monitor, p.monitor.client.config.Topics
 	if err := p.openQueues(ctx, topics); err != nil {
@@ -25,16 +25,16 @@ func (p *partition) restore(ctx context.Context, committed int64) error {
 	defer m.restoring.Release(1)
 
 	began := time.Now()
-	archive, err := checkpoint.Read(ctx, m.client.wire, topics.State, m.source(p.id))
+	archive, err := checkpoint.Read(ctx, m.client.kafka, topics.State, m.source(p.id))
 	if err != nil {
 		return err
 	}
-	found, pairs, err := p.newestWhole(archive)
+	found, pairs, err := p.newestIntact(archive)
 	if err != nil {
 		return fmt.Errorf("cannot restore partition %d from the state topic %s: %w; "+
 			"run that release again, or set another kafka.group to start from the ticks", p.id, topics.State, err)
 	}
-	if p.checkpoints, err = checkpoint.NewWriter(ctx, m.client.wire, topics.State, m.source(p.id), archive, found); err != nil {
+	if p.checkpoints, err = checkpoint.NewWriter(ctx, m.client.kafka, topics.State, m.source(p.id), archive, found); err != nil {
 		return err
 	}
 
@@ -61,7 +61,7 @@ func (p *partition) openQueues(ctx context.Context, topics Topics) (err error) {
 		}
 		return queue
 	}
-	p.estimates, p.alerts, p.rejected, p.notes = open(topics.Estimates), open(topics.Alerts), open(topics.Rejected), open(topics.State)
+	p.estimates, p.alerts, p.rejected, p.statuses = open(topics.Estimates), open(topics.Alerts), open(topics.Rejected), open(topics.State)
 	return err
 }
 
@@ -70,9 +70,9 @@ type restoredPair struct {
 	changes engine.Changes
 }
 
-// newestWhole returns nil if no checkpoint is whole. It fails only on one from a
+// newestIntact returns nil if no checkpoint is intact. It fails only on one from a
 // newer release, which falling back would bury.
-func (p *partition) newestWhole(archive *checkpoint.Archive) (*checkpoint.Checkpoint, []restoredPair, error) {
+func (p *partition) newestIntact(archive *checkpoint.Archive) (*checkpoint.Checkpoint, []restoredPair, error) {
 	candidates, err := archive.Checkpoints()
 	if err != nil {
 		return nil, nil, err
@@ -87,7 +87,7 @@ func (p *partition) newestWhole(archive *checkpoint.Archive) (*checkpoint.Checkp
 			fallback = "the ticks"
 		}
 		p.log.Warn("a checkpoint is damaged; falling back to "+fallback, zap.Int64("offset", candidate.Offset), zap.Error(err))
-		p.monitor.count(&tally{damagedCheckpoints: 1})
+		p.monitor.count(&counters{damagedCheckpoints: 1})
 	}
 	return nil, nil, nil
 }

@@ -57,7 +57,7 @@ func (p *partition) checkpoint(ctx context.Context) error {
 	gap := min(max(every, time.Duration(size)*time.Second/checkpointBytesPerSecond), longestCheckpointGap*every)
 	p.saved, p.mustSave, p.nextSave = at, false, time.Now().Add(gap)
 	p.mustCommit, p.nextCommit = true, time.Time{}
-	p.monitor.count(&tally{checkpoints: 1})
+	p.monitor.count(&counters{checkpoints: 1})
 	p.log.Debug("wrote a checkpoint", zap.Int64("offset", at.Offset), zap.Int("bytes", size), zap.Duration("took", time.Since(began)))
 
 	p.mu.Lock()

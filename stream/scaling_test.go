@@ -33,10 +33,10 @@ func TestStateMovesWithItsPartition(t *testing.T) {
 	}
 
 	w.await("the second instance to know of every pair", func() bool {
-		desk := second.Desk()
-		return len(desk) == 4 && !slices.ContainsFunc(desk, func(p stream.PairStatus) bool { return p.Status.Ticks != 400 })
+		pairs := second.Pairs()
+		return len(pairs) == 4 && !slices.ContainsFunc(pairs, func(p stream.PairStatus) bool { return p.Status.Ticks != 400 })
 	})
-	for _, p := range second.Desk() {
+	for _, p := range second.Pairs() {
 		e, err := second.Engine(t.Context(), p.Pair)
 		if err != nil || len(e.Exceedances()) != w.settings.K || p.Pace != 1.0/60 {
 			t.Errorf("%s: pace %v, error %v", p.Pair, p.Pace, err)

@@ -20,23 +20,23 @@ const (
 )
 
 // isHome reports whether a pair is known to get its ticks on the partition of own alone.
-func (d *desk) isHome(own *PairStatus) bool {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	return d.whole && !slices.ContainsFunc(d.pairs[own.Pair], func(other sighting) bool {
+func (c *statusCache) isHome(own *PairStatus) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.loaded && !slices.ContainsFunc(c.pairs[own.Pair], func(other cachedStatus) bool {
 		return other.partition != own.Partition &&
 			(own.Status.Ticks < movedAfterTicks || own.Arrived.Sub(other.status().Arrived) < movedAfter)
 	})
 }
 
 // dropLeftBehind keeps a pair's status only if its partition had the last tick.
-func (d *desk) dropLeftBehind(own []PairStatus) []PairStatus {
+func (c *statusCache) dropLeftBehind(own []PairStatus) []PairStatus {
 	newest := make(map[string]PairStatus)
-	d.mu.Lock()
-	for name := range d.split {
-		newest[name] = latest(d.pairs[name])
+	c.mu.Lock()
+	for name := range c.split {
+		newest[name] = latest(c.pairs[name])
 	}
-	d.mu.Unlock()
+	c.mu.Unlock()
 	for _, p := range own {
 		if other, split := newest[p.Pair]; split && p.Arrived.After(other.Arrived) {
 			newest[p.Pair] = p
@@ -49,12 +49,12 @@ func (d *desk) dropLeftBehind(own []PairStatus) []PairStatus {
 }
 
 // splitPairs counts the pairs that have lately had ticks on several partitions.
-func (d *desk) splitPairs() (n int) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	for name := range d.split {
+func (c *statusCache) splitPairs() (n int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for name := range c.split {
 		recent := 0
-		for _, s := range d.pairs[name] {
+		for _, s := range c.pairs[name] {
 			if time.Since(s.status().Arrived) < splitMatters {
 				recent++
 			}
@@ -66,14 +66,14 @@ func (d *desk) splitPairs() (n int) {
 	return n
 }
 
-func (d *desk) reportSplit(name string, seen []sighting) {
+func (c *statusCache) reportSplit(name string, seen []cachedStatus) {
 	partitions := make([]int, len(seen))
 	for i, s := range seen {
 		partitions[i] = s.partition
 	}
 	slices.Sort(partitions)
-	ticks, _ := d.client.wire.Known(d.client.config.Topics.Ticks)
-	d.log.Warn("a pair is on more than one partition, and each sees only part of its ticks",
+	ticks, _ := c.client.kafka.Known(c.client.config.Topics.Ticks)
+	c.log.Warn("a pair is on more than one partition, and each sees only part of its ticks",
 		zap.String("pair", name), zap.Ints("partitions", partitions),
 		zap.String("likely_cause", splitCause(name, partitions, ticks.Partitions())))
 }

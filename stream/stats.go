@@ -47,9 +47,9 @@ type PartitionStats struct {
 
 var latencyBounds = [...]float64{0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60}
 
-// A tally holds counts. A partition gathers them in its own, and adds them to
+// A counters holds counts. A partition gathers them in its own, and adds them to
 // the monitor's once the output they stand for is acknowledged.
-type tally struct {
+type counters struct {
 	ticks, estimates, checkpoints, damagedCheckpoints, lostTicks, rebalances uint64
 
 	rejected map[string]uint64
@@ -66,7 +66,7 @@ type arrival struct {
 	ticks  uint64
 }
 
-func (t *tally) addTick(millis int64) {
+func (t *counters) addTick(millis int64) {
 	t.ticks++
 	if last := len(t.arrivals) - 1; last >= 0 && t.arrivals[last].millis == millis {
 		t.arrivals[last].ticks++
@@ -75,8 +75,8 @@ func (t *tally) addTick(millis int64) {
 	}
 }
 
-func (t *tally) addRejected(reason string) { increase(&t.rejected, reason, 1) }
-func (t *tally) addAlert(kind AlertKind)   { increase(&t.alerts, kind, 1) }
+func (t *counters) addRejected(reason string) { increase(&t.rejected, reason, 1) }
+func (t *counters) addAlert(kind AlertKind)   { increase(&t.alerts, kind, 1) }
 
 func increase[K comparable](counts *map[K]uint64, key K, by uint64) {
 	if *counts == nil {
@@ -86,7 +86,7 @@ func increase[K comparable](counts *map[K]uint64, key K, by uint64) {
 }
 
 // count moves the counts of t to the monitor's totals.
-func (m *Monitor) count(t *tally) {
+func (m *Monitor) count(t *counters) {
 	now := time.Now()
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -108,13 +108,13 @@ func (m *Monitor) count(t *tally) {
 		total.latencies[bucket] += a.ticks
 		total.latencySum += seconds * float64(a.ticks)
 	}
-	*t = tally{arrivals: t.arrivals[:0]}
+	*t = counters{arrivals: t.arrivals[:0]}
 }
 
 // Stats returns a copy of the monitor's figures.
 func (m *Monitor) Stats() Stats {
 	s := m.counts()
-	s.SplitPairs = m.desk.splitPairs()
+	s.SplitPairs = m.statuses.splitPairs()
 
 	owned, _ := m.owned()
 	s.Pairs = make([]PairStatus, 0, m.pairs.Load())
@@ -128,7 +128,7 @@ func (m *Monitor) Stats() Stats {
 		p.mu.Unlock()
 		s.Partitions = append(s.Partitions, stats)
 	}
-	s.Pairs = m.desk.dropLeftBehind(s.Pairs)
+	s.Pairs = m.statuses.dropLeftBehind(s.Pairs)
 	return s
 }
 

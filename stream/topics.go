@@ -22,8 +22,8 @@ const tickTopicGrace = 30 * time.Second
 // it could not succeed.
 func (c *Client) CreateTopics(ctx context.Context) error {
 	var cause error
-	err := c.wire.Retry(ctx, "reaching "+c.brokers(), func() error {
-		existing, err := c.wire.Describe(ctx)
+	err := c.kafka.Retry(ctx, "reaching "+c.brokers(), func() error {
+		existing, err := c.kafka.Describe(ctx)
 		if err == nil {
 			err = c.createMissing(ctx, existing, c.config.Partitions)
 		}
@@ -31,14 +31,14 @@ func (c *Client) CreateTopics(ctx context.Context) error {
 			cause = err
 		}
 		if kafka.Refused(err) {
-			return kafka.Final(err)
+			return kafka.Permanent(err)
 		}
 		return err
 	})
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("cannot use Kafka at %s: %w", c.brokers(), c.wire.Explain(cmp.Or(cause, err)))
+	return fmt.Errorf("cannot use Kafka at %s: %w", c.brokers(), c.kafka.Explain(cmp.Or(cause, err)))
 }
 
 func (c *Client) brokers() string { return strings.Join(c.config.Brokers, ",") }
@@ -61,7 +61,7 @@ func (c *Client) createMissing(ctx context.Context, existing map[string]kafka.To
 			continue
 		}
 		spec.Replication = c.config.Replication
-		created, err := c.wire.Create(ctx, spec)
+		created, err := c.kafka.Create(ctx, spec)
 		if err != nil {
 			return err
 		}
@@ -76,9 +76,9 @@ func (c *Client) createMissing(ctx context.Context, existing map[string]kafka.To
 func (c *Client) checkStateTopic(ctx context.Context) error {
 	name := c.config.Topics.State
 	var configs map[string]string
-	err := c.wire.Retry(ctx, "reading the settings of "+name, func() (err error) {
-		if configs, err = c.wire.Configs(ctx, name); kafka.Refused(err) {
-			return kafka.Final(err)
+	err := c.kafka.Retry(ctx, "reading the settings of "+name, func() (err error) {
+		if configs, err = c.kafka.Configs(ctx, name); kafka.Refused(err) {
+			return kafka.Permanent(err)
 		}
 		return err
 	})
@@ -107,12 +107,12 @@ func (c *Client) checkStateTopic(ctx context.Context) error {
 // it is also what notices an outage while no ticks arrive.
 func (c *Client) watchTopics(ctx context.Context) error {
 	names := c.config.Topics
-	state, _ := c.wire.Known(names.State)
+	state, _ := c.kafka.Known(names.State)
 	partitions := c.config.Partitions
 	for kafka.Sleep(ctx, time.Second) {
 		began := time.Now()
-		err := c.wire.Retry(ctx, "reaching "+c.brokers(), func() error {
-			existing, err := c.wire.Describe(ctx)
+		err := c.kafka.Retry(ctx, "reaching "+c.brokers(), func() error {
+			existing, err := c.kafka.Describe(ctx)
 			if err != nil {
 				began = time.Now()
 				return err
@@ -124,7 +124,7 @@ func (c *Client) watchTopics(ctx context.Context) error {
 			}
 			return c.createMissing(ctx, existing, partitions)
 		})
-		if now, known := c.wire.Known(names.State); err == nil && known && now.ID != state.ID {
+		if now, known := c.kafka.Known(names.State); err == nil && known && now.ID != state.ID {
 			state, err = now, c.checkStateTopic(ctx)
 		}
 		if err != nil {

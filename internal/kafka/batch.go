@@ -9,6 +9,7 @@ import (
 	"hash/crc32"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/segmentio/kafka-go/compress"
 	"github.com/twmb/franz-go/pkg/kbin"
@@ -35,15 +36,6 @@ const (
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
-
-// A Record is one message of a partition.
-type Record struct {
-	Offset     int64
-	Millis     int64 // Kafka's timestamp, as a Unix time; negative if there is none
-	Key, Value []byte
-	// Err is set on a record that stands for a whole batch that cannot be read.
-	Err error
-}
 
 // A decoder turns fetched bytes into records, reusing its memory.
 type decoder struct {
@@ -73,7 +65,7 @@ func (d *decoder) decode(part *kmsg.FetchResponseTopicPartition, offset int64) (
 			err = d.readRecords(&batch, offset)
 		}
 		if err != nil && last >= offset {
-			d.records = append(d.records, Record{Offset: last, Millis: -1, Err: err})
+			d.records = append(d.records, Record{Offset: last, Time: time.UnixMilli(-1), Err: err})
 		}
 		offset = max(offset, last+1)
 	}
@@ -107,7 +99,7 @@ func (d *decoder) readRecords(batch *kmsg.RecordBatch, from int64) error {
 		r := kbin.Reader{Src: all.VarintBytes()}
 		r.Int8() // attributes, which are unused
 		var record Record
-		record.Millis = batch.FirstTimestamp + r.Varlong()
+		record.Time = time.UnixMilli(batch.FirstTimestamp + r.Varlong())
 		record.Offset = batch.FirstOffset + int64(r.Varint())
 		record.Key = r.VarintBytes()
 		record.Value = r.VarintBytes()
@@ -115,7 +107,7 @@ func (d *decoder) readRecords(batch *kmsg.RecordBatch, from int64) error {
 			return errors.New("a record is cut short")
 		}
 		if batch.Attributes&appendTimeBit != 0 {
-			record.Millis = batch.MaxTimestamp
+			record.Time = time.UnixMilli(batch.MaxTimestamp)
 		}
 		if record.Offset >= from {
 			d.records = append(d.records, record)

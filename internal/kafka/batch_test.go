@@ -65,7 +65,7 @@ func TestAppendTimeBeatsTheProducers(t *testing.T) {
 	records, _ := decodeAll(0, encoded(0, 1, nil), encoded(1, 1, func(b *kmsg.RecordBatch) {
 		b.Attributes, b.MaxTimestamp = appendTimeBit, 2000
 	}))
-	if records[0].Millis != 1000 || records[1].Millis != 2000 {
+	if records[0].Time.UnixMilli() != 1000 || records[1].Time.UnixMilli() != 2000 {
 		t.Errorf("got %+v", records)
 	}
 }

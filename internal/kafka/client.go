@@ -10,6 +10,7 @@ package kafka
 import (
 	"crypto/tls"
 	"net"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -28,9 +29,22 @@ const (
 // Options say how to reach a cluster.
 type Options struct {
 	Brokers []string
-	Topics  []string // every topic that the client will use
 	TLS     *tls.Config
 	SASL    sasl.Mechanism
+
+	Group          string // instances of one group share its leaders and its store
+	Topics         Topics
+	SessionTimeout time.Duration
+}
+
+// Topics names the service's own topics.
+type Topics struct {
+	Ticks, Estimates, Alerts, Rejected, State string
+}
+
+func (t Topics) all() []string {
+	names := []string{t.Ticks, t.Estimates, t.Alerts, t.Rejected, t.State}
+	return slices.DeleteFunc(names, func(name string) bool { return name == "" })
 }
 
 // A Client is a pool of connections to one cluster, safe for concurrent use.
@@ -39,7 +53,7 @@ type Client struct {
 	log       *zap.Logger
 	addr      net.Addr
 	transport *kafkago.Transport
-	troubles  troubles
+	outages   outageTracker
 	reached   atomic.Bool // the cluster has described its topics at least once
 
 	mu       sync.Mutex
@@ -57,12 +71,15 @@ func NewClient(opts Options, log *zap.Logger) *Client {
 			ClientID:       clientID,
 			DialTimeout:    dialTimeout,
 			MetadataTTL:    3 * time.Second,
-			MetadataTopics: opts.Topics,
+			MetadataTopics: opts.Topics.all(),
 			TLS:            opts.TLS,
 			SASL:           opts.SASL,
 		},
 	}
 }
+
+// Topics returns the names of the service's own topics.
+func (c *Client) Topics() Topics { return c.opts.Topics }
 
 // Close releases the connections. No call may be in progress.
 func (c *Client) Close() { c.transport.CloseIdleConnections() }

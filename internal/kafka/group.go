@@ -89,10 +89,10 @@ func (c *Client) nextGeneration(ctx context.Context, g Group, group *kafkago.Con
 		next, err = group.Next(ctx)
 		switch {
 		case errors.Is(err, kafkago.InvalidSessionTimeout):
-			return Final(fmt.Errorf("the brokers refuse a session timeout of %v: set kafka.session_timeout between "+
+			return Permanent(fmt.Errorf("the brokers refuse a session timeout of %v: set kafka.session_timeout between "+
 				"their group.min.session.timeout.ms and group.max.session.timeout.ms", g.SessionTimeout))
 		case errors.Is(err, kafkago.GroupAuthorizationFailed):
-			return Final(fmt.Errorf("joining the group %s: %w", g.ID, err))
+			return Permanent(fmt.Errorf("joining the group %s: %w", g.ID, err))
 		}
 		return err
 	})

@@ -195,3 +195,17 @@ func Partitioners(key []byte, n int) (java, librdkafka int) {
 	return kafkago.Murmur2Balancer{Consistent: true}.Balance(message, partitions...),
 		kafkago.CRC32Balancer{Consistent: true}.Balance(message, partitions...)
 }
+
+// Publish writes the key and value of each record to one of the topics, on the
+// partition that the Java client would choose, and waits for acknowledgement.
+func (c *Client) Publish(ctx context.Context, topic string, records ...Record) error {
+	producer := c.NewProducer()
+	queue, err := producer.Queue(ctx, topic)
+	if err != nil {
+		return err
+	}
+	for _, r := range records {
+		queue.Add(r.Key, r.Value)
+	}
+	return producer.Flush(ctx)
+}

@@ -18,33 +18,16 @@ const (
 	readCommitted = 1
 )
 
-// A Jump is a break in a partition's log, after which reading goes on at To.
-type Jump struct {
-	Cause    Cause
-	From, To int64
-}
-
-// A Cause is the reason for a Jump.
-type Cause int
-
-// The causes of a Jump.
-const (
-	Expired   Cause = iota // the records from From up to To were deleted unread
-	Recreated              // the topic is another one of the same name
-	Shortened              // the log now ends before From
-	Trimmed                // reading began at Oldest, and the records before To are gone
-)
-
 // A Reader reads the committed records of one partition.
 type Reader struct {
 	Client    *Client
 	Topic     string
 	Partition int
-	TopicID   string     // the topic that Offset belongs to; empty means the present one
-	Offset    int64      // the next to read
-	End       int64      // where the committed records ended at the last Poll
-	Written   int64      // where all records did; an open transaction holds End back
-	OnJump    func(Jump) // may be nil
+	TopicID   string            // the topic that Offset belongs to; empty means the present one
+	Offset    int64             // the next to read
+	End       int64             // where the committed records ended at the last Poll
+	Written   int64             // where all records did; an open transaction holds End back
+	OnReset   func(OffsetReset) // may be nil
 
 	response []byte
 	decoder  decoder
@@ -92,7 +75,7 @@ func (r *Reader) fetch(ctx context.Context, wait time.Duration) ([]Record, error
 			return nil, err
 		}
 		if start > 0 {
-			r.jump(Trimmed, start)
+			r.reset(Trimmed, start)
 		}
 		r.Offset = start
 	}
@@ -110,6 +93,9 @@ func (r *Reader) fetch(ctx context.Context, wait time.Duration) ([]Record, error
 	r.End, r.Written = part.LastStableOffset, part.HighWatermark
 	var records []Record
 	records, r.Offset = r.decoder.decode(part, r.Offset)
+	for i := range records {
+		records[i].Partition, records[i].topicID = r.Partition, r.TopicID
+	}
 	return records, nil
 }
 
@@ -126,7 +112,7 @@ func (r *Reader) confirmRecreated(ctx context.Context) (Topic, error) {
 		return topic, err
 	}
 	r.TopicID = topic.ID
-	r.jump(Recreated, start)
+	r.reset(Recreated, start)
 	return topic, nil
 }
 
@@ -137,18 +123,18 @@ func (r *Reader) returnToLog(ctx context.Context) error {
 	case err != nil:
 		return err
 	case r.Offset < start:
-		r.jump(Expired, start)
+		r.reset(Expired, start)
 	case r.Offset > end:
-		r.jump(Shortened, start)
+		r.reset(Truncated, start)
 	}
 	return nil
 }
 
-func (r *Reader) jump(cause Cause, to int64) {
+func (r *Reader) reset(cause ResetCause, to int64) {
 	from := r.Offset
 	r.Offset = to
-	if r.OnJump != nil {
-		r.OnJump(Jump{cause, from, to})
+	if r.OnReset != nil {
+		r.OnReset(OffsetReset{cause, from, to})
 	}
 }
 

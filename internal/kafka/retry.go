@@ -14,64 +14,64 @@ import (
 const (
 	// A failure that lasts less than this is routine: a stale connection, or
 	// a leader that has moved.
-	patience      = time.Second
+	outageAfter   = time.Second
 	warningsEvery = 30 * time.Second
 )
 
-// Final marks an error that trying again cannot mend.
-func Final(err error) error { return backoff.Permanent(err) }
+// Permanent marks an error that trying again cannot fix.
+func Permanent(err error) error { return backoff.Permanent(err) }
 
-// Retry calls op until it succeeds, its error is Final, or ctx ends. While op
-// keeps failing, Trouble reports it. what reads like "writing to a topic".
+// Retry calls op until it succeeds, its error is Permanent, or ctx ends. While op
+// keeps failing, Outage reports it. what reads like "writing to a topic".
 func (c *Client) Retry(ctx context.Context, what string, op func() error) error {
 	began := time.Now()
 	err := op()
 	if err == nil {
 		return nil
 	}
-	defer c.troubles.clear(&began, c.log)
+	defer c.outages.clear(&began, c.log)
 	pause := backoff.ExponentialBackOff{
 		InitialInterval: 20 * time.Millisecond, RandomizationFactor: 0.3, Multiplier: 1.7, MaxInterval: time.Second,
 	}
 	for ; err != nil; err = op() {
-		if final, ok := errors.AsType[*backoff.PermanentError](err); ok {
-			return final.Unwrap()
+		if permanent, ok := errors.AsType[*backoff.PermanentError](err); ok {
+			return permanent.Unwrap()
 		}
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
 		c.forgetTopics()
-		if time.Since(began) > patience {
-			c.troubles.set(&began, fmt.Errorf("%s: %w", what, c.Explain(err)), c.log)
+		if time.Since(began) > outageAfter {
+			c.outages.set(&began, fmt.Errorf("%s: %w", what, c.Explain(err)), c.log)
 		}
 		if !Sleep(ctx, pause.NextBackOff()) {
 			return ctx.Err()
 		}
 	}
-	c.troubles.mended()
+	c.outages.recovered()
 	return nil
 }
 
-// Trouble returns the error of an operation that is being retried, or nil.
-func (c *Client) Trouble() error {
-	c.troubles.mu.Lock()
-	defer c.troubles.mu.Unlock()
-	for _, err := range c.troubles.failing {
+// Outage returns the error of an operation that is being retried, or nil.
+func (c *Client) Outage() error {
+	c.outages.mu.Lock()
+	defer c.outages.mu.Unlock()
+	for _, err := range c.outages.failing {
 		return err
 	}
 	return nil
 }
 
-// troubles tracks the operations that are failing, so that an outage gives a
+// An outageTracker holds the operations that are failing, so that an outage gives a
 // warning now and then, and not one for each partition and attempt.
-type troubles struct {
+type outageTracker struct {
 	mu      sync.Mutex
 	failing map[*time.Time]error // by the operation's start
 	warned  time.Time
 	success bool // a retry has worked since the last failure
 }
 
-func (t *troubles) set(op *time.Time, err error, log *zap.Logger) {
+func (t *outageTracker) set(op *time.Time, err error, log *zap.Logger) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.failing == nil {
@@ -84,13 +84,13 @@ func (t *troubles) set(op *time.Time, err error, log *zap.Logger) {
 	}
 }
 
-func (t *troubles) mended() {
+func (t *outageTracker) recovered() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.success = true
 }
 
-func (t *troubles) clear(op *time.Time, log *zap.Logger) {
+func (t *outageTracker) clear(op *time.Time, log *zap.Logger) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	delete(t.failing, op)

@@ -44,7 +44,7 @@ func (c *Client) Describe(ctx context.Context) (map[string]Topic, error) {
 	ctx, cancel := context.WithTimeout(ctx, metadataTimeout)
 	defer cancel()
 	req := &kmsg.MetadataRequest{Version: 12}
-	for _, name := range c.opts.Topics {
+	for _, name := range c.opts.Topics.all() {
 		req.Topics = append(req.Topics, kmsg.MetadataRequestTopic{Topic: &name})
 	}
 	resp, err := call[*kmsg.MetadataResponse](ctx, c, anyBroker, req, nil)
@@ -140,7 +140,7 @@ func (c *Client) Create(ctx context.Context, spec TopicSpec) (bool, error) {
 		return code == 0, nil
 	case kafkago.InvalidTopic, kafkago.InvalidPartitionNumber, kafkago.InvalidReplicationFactor,
 		kafkago.InvalidConfiguration, kafkago.PolicyViolation:
-		return false, Final(fmt.Errorf("creating the topic %s: %w; mend the kafka section, or create it yourself", spec.Name, err))
+		return false, Permanent(fmt.Errorf("creating the topic %s: %w; correct the kafka section, or create it yourself", spec.Name, err))
 	}
 	return false, fmt.Errorf("creating the topic %s: %w", spec.Name, err)
 }

@@ -33,7 +33,7 @@ func newFixture(t *testing.T) fixture {
 	f.must(err)
 	t.Cleanup(b.Close)
 	f.must(b.CreateTopic(stateTopic, 3, map[string]string{"cleanup.policy": "compact"}))
-	f.client = kafka.NewClient(kafka.Options{Brokers: []string{b.Addr()}, Topics: []string{stateTopic}}, zap.NewNop())
+	f.client = kafka.NewClient(kafka.Options{Brokers: []string{b.Addr()}, Topics: kafka.Topics{State: stateTopic}}, zap.NewNop())
 	t.Cleanup(f.client.Close)
 	return f
 }

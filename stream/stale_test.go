@@ -35,7 +35,7 @@ func (w *world) sendTo(partition int32, at time.Time, ticks []stream.Tick) {
 	w.must(w.outsider(kgo.RecordPartitioner(kgo.ManualPartitioner())).ProduceSync(w.Context(), records...).FirstErr())
 }
 
-const orphanWarning = "an alert that its pair no longer holds"
+const staleWarning = "an alert that its pair no longer holds"
 
 func TestAlertFiredBeforeACrashEndsThoughItsRuleIsRemoved(t *testing.T) {
 	w := newWorld(t)
@@ -48,7 +48,7 @@ func TestAlertFiredBeforeACrashEndsThoughItsRuleIsRemoved(t *testing.T) {
 	w.rewriteCheckpoints("/0.245.", func(r *kgo.Record) { r.Value = nil }) // as if it had died before writing that
 
 	w.settings.Rules = []alerts.Rule{}
-	w.start().awaitLog(orphanWarning)
+	w.start().awaitLog(staleWarning)
 	w.await("the alert to be resolved", func() bool { return len(w.openAlerts()) == 0 })
 }
 
@@ -75,9 +75,9 @@ func TestAlertEndsOnlyIfItsPairHasMoved(t *testing.T) {
 
 	w.sendTo(1, time.Now(), ticks["moves"][245:])
 	in := w.start()
-	in.awaitLog(orphanWarning)
+	in.awaitLog(staleWarning)
 	w.await("the alert to be resolved", func() bool { return len(w.openAlerts()) < before })
-	if ended := in.logs.FilterMessageSnippet(orphanWarning).All(); len(ended) != 1 || ended[0].ContextMap()["pair"] != "moves" {
+	if ended := in.logs.FilterMessageSnippet(staleWarning).All(); len(ended) != 1 || ended[0].ContextMap()["pair"] != "moves" {
 		t.Errorf("of %d alerts, these were ended: %v", before, ended)
 	}
 }

@@ -1,4 +1,4 @@
-package stream
+package kafka
 
 import (
 	"context"
@@ -9,23 +9,11 @@ import (
 
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
-
-	"cotail/internal/kafka"
 )
 
-// pollWait is how long an idle fetch waits. A record ends the wait at once, so
+// PollWait is how long an idle fetch waits. A record ends the wait at once, so
 // this only paces the work that is done between fetches.
-const pollWait = 500 * time.Millisecond
-
-// A Record is a message of a topic.
-type Record struct {
-	Partition  int
-	Offset     int64
-	Time       time.Time // Kafka's timestamp
-	Key, Value []byte
-
-	topicID string
-}
+const PollWait = 500 * time.Millisecond
 
 // A Cursor is a place in a topic, fit to be stored as JSON. The zero Cursor is
 // the oldest record, and so is any in a topic that has since been recreated.
@@ -44,13 +32,13 @@ func (c *Cursor) Advance(r Record) {
 
 // Tail returns the place n records before the end of each partition of a topic.
 func (c *Client) Tail(ctx context.Context, topic string, n int64) (Cursor, error) {
-	t, err := c.wire.Topic(ctx, topic)
+	t, err := c.Topic(ctx, topic)
 	if err != nil {
 		return Cursor{}, err
 	}
 	cursor := Cursor{t.ID, make(map[int]int64)}
 	for partition := range t.Partitions() {
-		start, end, err := c.wire.Bounds(ctx, topic, partition)
+		start, end, err := c.Bounds(ctx, topic, partition)
 		if err != nil {
 			return Cursor{}, err
 		}
@@ -84,19 +72,19 @@ type follower struct {
 }
 
 func (f *follower) untilChanged(ctx context.Context) error {
-	topic, err := f.client.wire.Topic(ctx, f.topic)
+	topic, err := f.client.Topic(ctx, f.topic)
 	if err != nil {
 		return err
 	}
-	readers := make([]*kafka.Reader, topic.Partitions())
+	readers := make([]*Reader, topic.Partitions())
 	for partition := range readers {
 		offset, ok := f.cursor.Offsets[partition]
 		if !ok || f.cursor.TopicID != topic.ID {
-			offset = kafka.Oldest
+			offset = Oldest
 		}
-		readers[partition] = &kafka.Reader{
-			Client: f.client.wire, Topic: f.topic, Partition: partition, TopicID: topic.ID, Offset: offset,
-			OnJump: func(j kafka.Jump) { logJump(f.client.log.With(zap.Int("partition", partition)), f.topic, j) },
+		readers[partition] = &Reader{
+			Client: f.client, Topic: f.topic, Partition: partition, TopicID: topic.ID, Offset: offset,
+			OnReset: func(reset OffsetReset) { reset.Log(f.client.log.With(zap.Int("partition", partition)), f.topic) },
 		}
 	}
 	group, ctx := errgroup.WithContext(ctx)
@@ -104,7 +92,7 @@ func (f *follower) untilChanged(ctx context.Context) error {
 		group.Go(func() error { return f.read(ctx, reader) })
 	}
 	group.Go(func() error {
-		if f.client.wire.AwaitChange(ctx, f.topic, topic); ctx.Err() != nil {
+		if f.client.AwaitChange(ctx, f.topic, topic); ctx.Err() != nil {
 			return ctx.Err()
 		}
 		return errTopicChanged
@@ -112,10 +100,10 @@ func (f *follower) untilChanged(ctx context.Context) error {
 	return group.Wait()
 }
 
-func (f *follower) read(ctx context.Context, reader *kafka.Reader) error {
+func (f *follower) read(ctx context.Context, reader *Reader) error {
 	var records []Record
 	for {
-		polled, err := reader.Poll(ctx, pollWait)
+		polled, err := reader.Poll(ctx, PollWait)
 		if err != nil {
 			return err
 		}
@@ -125,7 +113,7 @@ func (f *follower) read(ctx context.Context, reader *kafka.Reader) error {
 				f.client.log.Warn("skipped an unreadable batch", zap.String("topic", f.topic), zap.Error(r.Err))
 				continue
 			}
-			records = append(records, Record{reader.Partition, r.Offset, time.UnixMilli(r.Millis), r.Key, r.Value, reader.TopicID})
+			records = append(records, r)
 		}
 		if len(records) > 0 {
 			if err := f.deliver(records); err != nil {
@@ -143,16 +131,4 @@ func (f *follower) deliver(records []Record) error {
 		f.failed = f.handle(records)
 	}
 	return f.failed
-}
-
-func logJump(log *zap.Logger, topic string, j kafka.Jump) {
-	log = log.With(zap.String("topic", topic), zap.Int64("offset", j.From), zap.Int64("continuing_at", j.To))
-	switch j.Cause {
-	case kafka.Expired:
-		log.Warn("records were deleted before they were read: raise the topic's retention", zap.Int64("lost", j.To-j.From))
-	case kafka.Recreated:
-		log.Warn("the topic was deleted and created again; reading it from its start")
-	case kafka.Shortened:
-		log.Warn("the log ends before the offset reached, so it was truncated or recreated; reading it from its start")
-	}
 }

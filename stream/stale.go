@@ -15,22 +15,22 @@ import (
 )
 
 const (
-	sweepEvery   = time.Second
-	sweepTimeout = 10 * time.Second // of one reading, which may be stuck on a partition that is gone
+	staleCheckEvery  = time.Second
+	staleReadTimeout = 10 * time.Second // of one reading, which may be stuck on a partition that is gone
 )
 
-const reasonOrphaned = "the monitor no longer follows it, as the pair's settings, history or partition changed"
+const reasonStale = "the monitor no longer follows it, as the pair's settings, history or partition changed"
 
-// A sweeper ends orphans: alerts that are open in the alert topic, and that no
-// engine will resolve. An alert fired since the last checkpoint becomes one if a
-// crash is followed by other settings, and any does if its pair loses its state
-// or moves to another partition.
+// A staleAlertResolver resolves alerts that are open in the alert topic and that
+// no engine holds. An alert goes stale when its pair loses its state or moves to
+// another partition, or when it fired after the last checkpoint and the instance
+// then crashed and came back with other settings.
 //
 // An engine may also lack an alert because it has yet to read the tick again, or
 // has just resolved it. So an alert must be missed twice, each time after its
 // partition has caught up and flushed anew, and still be open when the topic has
 // then been read to its end. An unbroken run never has one.
-type sweeper struct {
+type staleAlertResolver struct {
 	monitor *Monitor
 	readers []*kafka.Reader
 	open    map[string]*openAlert   // by id
@@ -55,17 +55,17 @@ func (a alertHead) after(b alertHead) bool {
 type openAlert struct {
 	alertHead
 	message []byte
-	looked  time.Time // when it was read, or last looked for
+	checked time.Time // when it was read, or last checked for
 	misses  int
 	status  PairStatus // at the last miss
 }
 
-func (m *Monitor) sweep(ctx context.Context) error {
-	s := sweeper{monitor: m, open: make(map[string]*openAlert), ended: make(map[[2]string]alertHead)}
-	for kafka.Sleep(ctx, sweepEvery) {
+func (m *Monitor) resolveStaleAlerts(ctx context.Context) error {
+	s := staleAlertResolver{monitor: m, open: make(map[string]*openAlert), ended: make(map[[2]string]alertHead)}
+	for kafka.Sleep(ctx, staleCheckEvery) {
 		owned, _ := m.owned()
 		for _, p := range owned {
-			s.lookIn(p)
+			s.check(p)
 		}
 		if s.readToEnd(ctx) != nil {
 			continue
@@ -77,29 +77,29 @@ func (m *Monitor) sweep(ctx context.Context) error {
 	return ctx.Err()
 }
 
-func (s *sweeper) lookIn(p *partition) {
+func (s *staleAlertResolver) check(p *partition) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	now := time.Now()
 	for _, a := range s.open {
 		pair := p.pairs[a.Pair]
-		if pair == nil || !p.stats.CaughtUp.After(a.looked) {
+		if pair == nil || !p.stats.CaughtUp.After(a.checked) {
 			continue
 		}
 		switch status := p.status(pair); {
-		case !s.monitor.desk.isHome(&status), status.Status.WarmingUp, status.Status.Time.Before(a.Time):
+		case !s.monitor.statuses.isHome(&status), status.Status.WarmingUp, status.Status.Time.Before(a.Time):
 		case slices.ContainsFunc(status.Status.Firing, func(held alerts.Alert) bool { return held.ID == a.ID }):
-			a.looked, a.misses = now, 0
+			a.checked, a.misses = now, 0
 		default:
-			a.looked, a.misses, a.status = now, a.misses+1, status
+			a.checked, a.misses, a.status = now, a.misses+1, status
 		}
 	}
 }
 
-func (s *sweeper) readToEnd(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, sweepTimeout)
+func (s *staleAlertResolver) readToEnd(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, staleReadTimeout)
 	defer cancel()
-	client, name := s.monitor.client.wire, s.monitor.client.config.Topics.Alerts
+	client, name := s.monitor.client.kafka, s.monitor.client.config.Topics.Alerts
 	topic, err := client.Topic(ctx, name)
 	if err != nil {
 		return err
@@ -108,14 +108,14 @@ func (s *sweeper) readToEnd(ctx context.Context) error {
 		if partition == len(s.readers) {
 			s.readers = append(s.readers, &kafka.Reader{Client: client, Topic: name, Partition: partition, Offset: kafka.Oldest})
 		}
-		if err := s.readers[partition].ReadToEnd(ctx, s.note); err != nil {
+		if err := s.readers[partition].ReadToEnd(ctx, s.track); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (s *sweeper) note(r kafka.Record) {
+func (s *staleAlertResolver) track(r kafka.Record) {
 	var a alertHead
 	if json.Unmarshal(r.Value, &a) != nil {
 		return
@@ -129,27 +129,27 @@ func (s *sweeper) note(r kafka.Record) {
 			s.ended[subject] = a
 		}
 	case fresh && a.Estimate != nil:
-		s.open[a.ID] = &openAlert{alertHead: a, message: bytes.Clone(r.Value), looked: time.Now()}
+		s.open[a.ID] = &openAlert{alertHead: a, message: bytes.Clone(r.Value), checked: time.Now()}
 	}
 }
 
-func (s *sweeper) resolveMissed(ctx context.Context) error {
-	var records []Record
+func (s *staleAlertResolver) resolveMissed(ctx context.Context) error {
+	var records []kafka.Record
 	for id, a := range s.open {
 		if a.misses < 2 {
 			continue
 		}
 		delete(s.open, id)
 		if message, err := a.resolution(); err == nil {
-			records = append(records, Record{Key: []byte(a.Pair), Value: message})
-			s.monitor.sparing.Warn("resolving an alert that its pair no longer holds",
+			records = append(records, kafka.Record{Key: []byte(a.Pair), Value: message})
+			s.monitor.sampledLog.Warn("resolving an alert that its pair no longer holds",
 				zap.String("pair", a.Pair), zap.String("rule", a.Rule), zap.String("id", id))
 		}
 	}
 	if len(records) == 0 {
 		return nil
 	}
-	return s.monitor.client.Publish(ctx, s.monitor.client.config.Topics.Alerts, records...)
+	return s.monitor.client.kafka.Publish(ctx, s.monitor.client.config.Topics.Alerts, records...)
 }
 
 // resolution returns the alert's end, at the pair's last tick.
@@ -158,7 +158,7 @@ func (a *openAlert) resolution() ([]byte, error) {
 	if err := json.Unmarshal(a.message, &end); err != nil {
 		return nil, err
 	}
-	end.State, end.Reason, end.Time, end.Estimate = alerts.Resolved, reasonOrphaned, a.status.Status.Time, a.status.Status.Reading
+	end.State, end.Reason, end.Time, end.Estimate = alerts.Resolved, reasonStale, a.status.Status.Time, a.status.Status.Reading
 	if end.Estimate != nil {
 		end.Seq = end.Estimate.Seq
 	}

@@ -1,0 +1,69 @@
+package stream
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"go.uber.org/zap"
+
+	"cotail/internal/engine"
+	"cotail/internal/kafka"
+)
+
+// A partition publishes the status of its changed pairs every second, or less
+// often if there are many.
+const (
+	statusEvery   = time.Second
+	statusPerPair = 10 * time.Millisecond
+)
+
+// PairStatus is where a pair stands.
+type PairStatus struct {
+	Pair      string        `json:"pair"`
+	Partition int           `json:"partition"`
+	Arrived   time.Time     `json:"arrived"` // Kafka's timestamp of its last accepted tick
+	Status    engine.Status `json:"status"`
+	// Pace is in ticks a second, by their own times, since its owner took the
+	// pair. It is 0 until that is known.
+	Pace float64 `json:"pace"`
+}
+
+func (p *partition) status(pair *pair) PairStatus {
+	// A producer may have set the timestamp, and in the wrong unit. JSON has no such years.
+	arrived := min(max(pair.arrived, -1), time.Now().UnixMilli())
+	s := PairStatus{Pair: pair.name, Partition: p.id, Arrived: time.UnixMilli(arrived).UTC(), Status: pair.engine.Status()}
+	if pair.revision > 1 && s.Status.Time.After(pair.first) {
+		s.Pace = float64(pair.revision-1) / s.Status.Time.Sub(pair.first).Seconds()
+	}
+	return s
+}
+
+func (p *partition) markChanged(pair *pair) {
+	if !pair.changed {
+		pair.changed = true
+		p.changed = append(p.changed, pair)
+	}
+}
+
+func (p *partition) publishStatus(ctx context.Context) error {
+	if len(p.changed) == 0 {
+		return nil
+	}
+	for _, pair := range p.changed {
+		pair.changed = false
+		p.mu.Lock()
+		status := p.status(pair)
+		p.mu.Unlock()
+		value, err := json.Marshal(status)
+		if err != nil {
+			p.monitor.sampledLog.Error("cannot encode a status", zap.String("pair", pair.name), zap.Error(err))
+			continue
+		}
+		p.statuses.AddTo(kafka.MetaPartition, fmt.Appendf(nil, "%s%d/%s", p.monitor.statuses.prefix, p.id, pair.name), value)
+	}
+	p.nextStatus = time.Now().Add(max(statusEvery, time.Duration(len(p.changed))*statusPerPair))
+	p.changed = p.changed[:0]
+	return p.output.Flush(ctx)
+}
