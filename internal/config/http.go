@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"net/url"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -65,7 +66,7 @@ func checkListen(address string) error {
 
 // Settle returns the section as the service is to use it: with the value of the
 // --listen flag if there is one, the environment and the defaults. It refuses an
-// address that would show the desk to a network by accident. A fault in the flag
+// address that would expose the dashboard to a network by accident. A fault in the flag
 // is a [*FlagError].
 func (h HTTP) Settle(listen string) (HTTP, error) {
 	h.Listen = cmp.Or(listen, h.Listen, DefaultListen)
@@ -81,7 +82,7 @@ func (h HTTP) Settle(listen string) (HTTP, error) {
 		}
 		h.NoAuth = h.NoAuth || noAuth
 	}
-	if h.Loopback() || h.HasSecret() || h.NoAuth {
+	if h.onLoopback() || h.HasSecret() || h.NoAuth {
 		return h, nil
 	}
 	problem := fmt.Sprintf("other machines can reach %s, so it needs a password: set %s, or http.password or http.token "+
@@ -92,18 +93,36 @@ func (h HTTP) Settle(listen string) (HTTP, error) {
 	return HTTP{}, fmt.Errorf("http.listen: %s", problem)
 }
 
-// HasSecret reports whether readers must give a password or token.
-func (h HTTP) HasSecret() bool { return h.Password != "" || h.Token != "" }
-
-// Loopback reports whether only this machine can reach the service.
-func (h HTTP) Loopback() bool {
-	host, _, _ := net.SplitHostPort(cmp.Or(h.Listen, DefaultListen))
-	return IsLoopback(host)
+// Secrets returns the password and token that are set.
+func (h HTTP) Secrets() []string {
+	return slices.DeleteFunc([]string{h.Password, h.Token}, func(s string) bool { return s == "" })
 }
 
-// IsLoopback reports whether a host name or address, without a port, means this
+// HasSecret reports whether readers must give a password or token.
+func (h HTTP) HasSecret() bool { return len(h.Secrets()) > 0 }
+
+// AllowsHost reports whether the service may answer a request with this Host
+// header. Where only loopback protects it, other names are refused. That stops DNS
+// rebinding, in which a site points its own name at 127.0.0.1 and has a visitor's
+// browser read the dashboard for it.
+func (h HTTP) AllowsHost(hostAndPort string) bool {
+	host := (&url.URL{Host: hostAndPort}).Hostname()
+	if h.HasSecret() || !h.onLoopback() || isLoopback(host) {
+		return true
+	}
+	public, err := url.Parse(h.PublicURL)
+	return err == nil && host != "" && strings.EqualFold(host, public.Hostname())
+}
+
+// onLoopback reports whether only this machine can reach the service.
+func (h HTTP) onLoopback() bool {
+	host, _, _ := net.SplitHostPort(cmp.Or(h.Listen, DefaultListen))
+	return isLoopback(host)
+}
+
+// isLoopback reports whether a host name or address, without a port, means this
 // machine. It asks no name server, whose answer could change.
-func IsLoopback(host string) bool {
+func isLoopback(host string) bool {
 	if address, err := netip.ParseAddr(host); err == nil {
 		return address.IsLoopback()
 	}

@@ -13,12 +13,12 @@ import (
 	"cotail/stream"
 )
 
-// estimatesRecalled is how many records of each partition a starting instance
+// estimatesReadBack is how many records of each partition a starting instance
 // reads back for its charts: 20 years of days for ten pairs.
-const estimatesRecalled = 50_000
+const estimatesReadBack = 50_000
 
-// Pages refresh once a second, so the dashboard lets estimates gather. A fetch for
-// each write would be half as many requests again for the broker.
+// Pages refresh once a second, so the dashboard pauses after a small batch of
+// estimates. A fetch for each write would add 50% to the broker's requests.
 const (
 	smallBatch = 1000
 	batchPause = 15 * time.Millisecond
@@ -26,25 +26,26 @@ const (
 
 // mountDashboard adds the dashboard's routes, and starts what feeds it. That is
 // the output topics and not this instance's engines, so that any instance shows
-// the whole desk.
+// every pair.
 func (s *Service) mountDashboard(ctx context.Context, tasks *errgroup.Group, mux *http.ServeMux) {
-	b := cache.New()
-	dashboard := web.New(s.Monitor, b, s.Client.Topics().Ticks)
+	c := cache.New()
+	dashboard := web.New(s.Monitor, c, s.Client.Topics().Ticks)
 	dashboard.Mount(mux)
 	tasks.Go(func() error { dashboard.Run(ctx); return nil })
-	tasks.Go(func() error { return s.followEstimates(ctx, b, dashboard) })
-	tasks.Go(func() error { return s.followAlerts(ctx, &b.Alerts) })
+	tasks.Go(func() error { return s.followEstimates(ctx, c, dashboard) })
+	tasks.Go(func() error { return s.followAlerts(ctx, &c.Alerts) })
 }
 
-func (s *Service) followEstimates(ctx context.Context, b *cache.Board, dashboard *web.Dashboard) error {
+func (s *Service) followEstimates(ctx context.Context, c *cache.Cache, dashboard *web.Dashboard) error {
 	topic := s.Client.Topics().Estimates
-	from, err := s.Client.Tail(ctx, topic, estimatesRecalled)
+	from, err := s.Client.Tail(ctx, topic, estimatesReadBack)
 	if err != nil {
 		return err
 	}
 	return s.Client.Follow(ctx, topic, from, func(records []stream.Record) error {
-		b.AddEstimates(records)
-		if dashboard.GiveWay(ctx); len(records) < smallBatch {
+		c.AddEstimates(records)
+		dashboard.ThrottleOnLag(ctx)
+		if len(records) < smallBatch {
 			time.Sleep(batchPause)
 		}
 		return nil
@@ -63,7 +64,7 @@ func (s *Service) followAlerts(ctx context.Context, log *cache.AlertLog) error {
 	if err != nil {
 		return err
 	}
-	log.Recall(silent)
+	log.AddFiring(silent)
 	return s.Client.Follow(ctx, topic, from, func(records []stream.Record) error {
 		log.Add(records)
 		return nil

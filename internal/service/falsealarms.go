@@ -14,7 +14,7 @@ import (
 // all pairs: once the pace of their ticks is known, and whenever that figure has
 // doubled or halved.
 func (s *Service) logFalseAlarms(ctx context.Context) error {
-	var said float64
+	var logged float64
 	for wait := 3 * time.Second; ; wait = min(2*wait, 10*time.Minute) {
 		select {
 		case <-ctx.Done():
@@ -22,8 +22,8 @@ func (s *Service) logFalseAlarms(ctx context.Context) error {
 		case <-time.After(wait):
 		}
 		perSecond, pairs := s.falseAlarmRate(s.Monitor.Desk())
-		if perSecond > 0 && (perSecond > 2*said || perSecond < said/2) {
-			said = perSecond
+		if perSecond > 0 && (perSecond > 2*logged || perSecond < logged/2) {
+			logged = perSecond
 			s.Log.Info("at the present pace of ticks, chance alone will raise a false alarm about every "+humanize.Span(1/perSecond),
 				zap.Int("pairs", pairs))
 		}
@@ -31,8 +31,8 @@ func (s *Service) logFalseAlarms(ctx context.Context) error {
 }
 
 // falseAlarmRate adds up the pairs whose pace is known.
-func (s *Service) falseAlarmRate(desk []stream.PairStatus) (perSecond float64, pairs int) {
-	for _, p := range desk {
+func (s *Service) falseAlarmRate(statuses []stream.PairStatus) (perSecond float64, pairs int) {
+	for _, p := range statuses {
 		if settings, err := s.Config.Engine(p.Pair); err == nil && p.Pace > 0 {
 			perSecond += settings.FalseAlarmRate() * p.Pace
 			pairs++

@@ -11,10 +11,10 @@ import (
 const (
 	// Nearly all of a large heap is windows, which live long and hold no pointers.
 	// Go's default would let garbage double the memory for no gain.
-	leastGarbagePercent = 25
+	minGCPercent = 25
 	// On a small heap that share would mean a collection every second or two, and
 	// each delays the ticks it meets.
-	leastGarbageBytes = 128 << 20
+	minGarbageBytes = 128 << 20
 )
 
 // PaceCollector fits the process's garbage collector to the size of its heap
@@ -24,13 +24,13 @@ func PaceCollector(ctx context.Context) {
 		return
 	}
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	for was := 0; ; {
+	for previous := 0; ; {
 		metrics.Read(live)
 		// The percentage outlasts a quick growth of the heap, as in a restore, so it has a cap.
-		percent := int(min(max(100*leastGarbageBytes/(live[0].Value.Uint64()+1), leastGarbagePercent), 200))
-		if percent != was {
+		percent := int(min(max(100*minGarbageBytes/(live[0].Value.Uint64()+1), minGCPercent), 200))
+		if percent != previous {
 			debug.SetGCPercent(percent)
-			was = percent
+			previous = percent
 		}
 		select {
 		case <-ctx.Done():

@@ -74,7 +74,8 @@ func (s *Service) ready(w http.ResponseWriter, _ *http.Request) {
 }
 
 func (s *Service) serve(ctx context.Context, listener net.Listener, handler http.Handler) error {
-	server := web.NewServer(handler, s.Config.HTTP, s.Log)
+	access := web.Access{Secrets: s.Config.HTTP.Secrets(), AllowsHost: s.Config.HTTP.AllowsHost}
+	server := web.NewServer(handler, access, s.Log)
 	server.BaseContext = func(net.Listener) context.Context { return ctx } // ends live pages' requests
 	stopped := make(chan error, 1)
 	go func() { stopped <- server.Serve(listener) }()
@@ -83,9 +84,9 @@ func (s *Service) serve(ctx context.Context, listener net.Listener, handler http
 		return errors.Join(err, server.Close())
 	case <-ctx.Done():
 	}
-	patience, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownTimeout)
+	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownTimeout)
 	defer cancel()
-	if server.Shutdown(patience) != nil {
+	if server.Shutdown(draining) != nil {
 		_ = server.Close() // a client that will not finish is cut off
 	}
 	if err := <-stopped; !errors.Is(err, http.ErrServerClosed) {

@@ -4,7 +4,6 @@ import (
 	"io"
 	"net/http"
 
-	"cotail/internal/config"
 	"cotail/internal/web/view"
 )
 
@@ -14,8 +13,8 @@ type alertsPage struct {
 }
 
 func (d *Dashboard) alerts(w io.Writer, r *http.Request) (int, error) {
-	shown, pager := paginate(d.desk().episodes, r.URL.Query())
-	table := view.AlertTable(shown, config.PairPage)
+	shown, pager := paginate(d.snapshot().episodes, r.URL.Query())
+	table := view.AlertTable(shown, pairPath)
 	table.Title, table.Empty = "", "No alert has fired yet. One appears here as soon as it does."
 	return http.StatusOK, d.write(w, "alerts", page{Title: "Alerts", Tab: "alerts", Content: alertsPage{table, pager}})
 }

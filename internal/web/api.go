@@ -12,7 +12,7 @@ import (
 // alertsInAPI is how many messages /api/alerts gives at most.
 const alertsInAPI = 1000
 
-// The API does not share the pages' desk: a script that has just seen an
+// The API does not share the pages' snapshot: a script that has just seen an
 // estimate in the topic expects to find it here.
 func (d *Dashboard) pairsJSON(w io.Writer, _ *http.Request) (int, error) {
 	var messages [][]byte
@@ -36,7 +36,7 @@ func (d *Dashboard) pairsCSV(w io.Writer, _ *http.Request) (int, error) {
 }
 
 func (d *Dashboard) alertsJSON(w io.Writer, _ *http.Request) (int, error) {
-	return writeArray(w, d.board.Alerts.Messages(alertsInAPI))
+	return writeArray(w, d.cache.Alerts.Messages(alertsInAPI))
 }
 
 // writeArray passes messages on as they were published, one to a line.

@@ -18,8 +18,8 @@ import (
 )
 
 const (
-	patience = 90 * time.Second
-	oddName  = `=<em>"a" & 'b'</em>/..`
+	timeout = 90 * time.Second
+	oddName = `=<em>"a" & 'b'</em>/..`
 )
 
 // TestBrowser uses the built program in Chromium, as a user would.
@@ -116,7 +116,7 @@ func startDemo(t *testing.T, monitor, listen string) (demo *testbed.Process, add
 	}
 	t.Cleanup(demo.Kill)
 	addresses := regexp.MustCompile(`Dashboard +(\S+)\s+Kafka +(\S+)\n`)
-	for deadline := time.Now().Add(patience); time.Now().Before(deadline) && demo.Exited() == nil; time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(timeout); time.Now().Before(deadline) && demo.Exited() == nil; time.Sleep(20 * time.Millisecond) {
 		if m := addresses.FindStringSubmatch(demo.Log()); m != nil {
 			return demo, m[1], m[2]
 		}

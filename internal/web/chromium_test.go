@@ -56,7 +56,7 @@ func newBrowser(t *testing.T) *browser {
 
 func (b *browser) do(t *testing.T, steps ...chromedp.Action[chromedp.Void]) {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(b.ctx, patience)
+	ctx, cancel := context.WithTimeout(b.ctx, timeout)
 	defer cancel()
 	if err := chromedp.Do(ctx, steps...); err != nil {
 		t.Fatal(err)
@@ -65,7 +65,7 @@ func (b *browser) do(t *testing.T, steps ...chromedp.Action[chromedp.Void]) {
 
 func evaluate[T any](t *testing.T, b *browser, expression string) T {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(b.ctx, patience)
+	ctx, cancel := context.WithTimeout(b.ctx, timeout)
 	defer cancel()
 	value, err := chromedp.Run(ctx, chromedp.Evaluate[T](expression))
 	if err != nil {
@@ -76,7 +76,7 @@ func evaluate[T any](t *testing.T, b *browser, expression string) T {
 
 func (b *browser) await(t *testing.T, condition string) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !evaluate[bool](t, b, "Boolean("+condition+")"); time.Sleep(100 * time.Millisecond) {
+	for deadline := time.Now().Add(timeout); !evaluate[bool](t, b, "Boolean("+condition+")"); time.Sleep(100 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("never true: %s\nThe page reads:\n%s", condition, evaluate[string](t, b, "document.body.innerText"))
 		}
@@ -96,7 +96,7 @@ func (b *browser) follow(t *testing.T, link string) {
 }
 
 // checkLayout fails if the page scrolls sideways, or a chart's labels are too small
-// to read, on a phone, a tablet or a desk.
+// to read, on a phone, a tablet or a desktop.
 func (b *browser) checkLayout(t *testing.T) {
 	t.Helper()
 	for _, width := range []int64{360, 768, 1280} {

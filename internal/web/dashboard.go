@@ -37,25 +37,25 @@ type Monitor interface {
 	Ready() error
 }
 
-// A Dashboard shows a monitor's pairs, with the history and alerts on a board.
+// A Dashboard shows a monitor's pairs, with the history and alerts in a cache.
 type Dashboard struct {
-	monitor   Monitor
-	board     *cache.Board
-	tickTopic string
-	scatters  *scatters
-	lastRead  atomic.Int64 // Unix seconds
-	nextLook  time.Time    // at the backlog; belongs to the caller of GiveWay
+	monitor      Monitor
+	cache        *cache.Cache
+	tickTopic    string
+	scatters     *scatters
+	lastRead     atomic.Int64 // Unix seconds
+	nextLagCheck time.Time    // used only by the caller of ThrottleOnLag
 
 	// rendering lets one request work at a time, so that readers, however many,
 	// take at most one core from the ticks.
-	rendering chan struct{}
-	shared    *desk // guarded by rendering
+	rendering    chan struct{}
+	lastSnapshot *snapshot // guarded by rendering
 }
 
 // New returns a Dashboard, which needs [Dashboard.Run] for its scatter plots.
-func New(monitor Monitor, b *cache.Board, tickTopic string) *Dashboard {
+func New(monitor Monitor, c *cache.Cache, tickTopic string) *Dashboard {
 	return &Dashboard{
-		monitor: monitor, board: b, tickTopic: tickTopic,
+		monitor: monitor, cache: c, tickTopic: tickTopic,
 		scatters: newScatters(monitor), rendering: make(chan struct{}, 1),
 	}
 }
@@ -81,14 +81,14 @@ func (d *Dashboard) Mount(mux *http.ServeMux) {
 // A renderer writes a response's body and returns its status.
 type renderer func(io.Writer, *http.Request) (int, error)
 
-// longestQueue is how long a request waits for its turn.
-const longestQueue = 15 * time.Second
+// queueTimeout is how long a request waits for its turn.
+const queueTimeout = 15 * time.Second
 
 // serve renders into memory, so that a slow reader holds up no one else.
 func (d *Dashboard) serve(contentType string, render renderer) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		d.lastRead.Store(time.Now().Unix())
-		waiting, cancel := context.WithTimeout(r.Context(), longestQueue)
+		waiting, cancel := context.WithTimeout(r.Context(), queueTimeout)
 		defer cancel()
 		select {
 		case d.rendering <- struct{}{}:
@@ -98,7 +98,7 @@ func (d *Dashboard) serve(contentType string, render renderer) http.Handler {
 		}
 		zipped := strings.Contains(r.Header.Get("Accept-Encoding"), "gzip")
 		var body bytes.Buffer
-		status, err := d.renderInTurn(&body, r, render, zipped)
+		status, err := d.renderAndRelease(&body, r, render, zipped)
 		if err != nil {
 			http.Error(w, "The page could not be made: "+err.Error(), http.StatusInternalServerError)
 			return
@@ -112,18 +112,18 @@ func (d *Dashboard) serve(contentType string, render renderer) http.Handler {
 	})
 }
 
-var zippers = sync.Pool{New: func() any {
+var gzipWriters = sync.Pool{New: func() any {
 	z, _ := gzip.NewWriterLevel(nil, gzip.BestSpeed) // the level is valid
 	return z
 }}
 
-func (d *Dashboard) renderInTurn(body io.Writer, r *http.Request, render renderer, zipped bool) (int, error) {
+func (d *Dashboard) renderAndRelease(body io.Writer, r *http.Request, render renderer, zipped bool) (int, error) {
 	defer func() { <-d.rendering }()
 	if !zipped {
 		return render(body, r)
 	}
-	z := zippers.Get().(*gzip.Writer)
-	defer zippers.Put(z)
+	z := gzipWriters.Get().(*gzip.Writer)
+	defer gzipWriters.Put(z)
 	z.Reset(body)
 	status, err := render(z, r)
 	if err != nil {
@@ -134,14 +134,14 @@ func (d *Dashboard) renderInTurn(body io.Writer, r *http.Request, render rendere
 
 // A page is what page.html is given.
 type page struct {
-	Title   string
-	Tab     string // the link of the header that it belongs under
-	Firing  int    // pairs, for the browser's tab
-	Trouble error  // why the monitor is not ready
-	Content any
+	Title    string
+	Tab      string // the link of the header that it belongs under
+	Firing   int    // pairs, for the browser's tab
+	NotReady error  // why the monitor is not ready
+	Content  any
 }
 
 func (d *Dashboard) write(w io.Writer, name string, p page) error {
-	p.Firing, p.Trouble = len(d.desk().firing), d.monitor.Ready()
+	p.Firing, p.NotReady = len(d.snapshot().firing), d.monitor.Ready()
 	return pages.ExecuteTemplate(w, name, p)
 }

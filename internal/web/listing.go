@@ -39,7 +39,7 @@ var columns = []column{
 
 // list returns the pairs whose names hold every word of search. The order is a
 // column's key, after a minus for descending, or else urgency.
-func (s *desk) list(search, order string) []*cache.Pair {
+func (s *snapshot) list(search, order string) []*cache.Pair {
 	words := strings.Fields(strings.ToLower(search))
 	var pairs []*cache.Pair
 	for i := range s.pairs {

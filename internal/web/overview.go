@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"time"
 
-	"cotail/internal/config"
 	"cotail/internal/format/humanize"
 	"cotail/internal/web/cache"
 	"cotail/internal/web/chart"
@@ -26,13 +25,13 @@ type overview struct {
 }
 
 func (d *Dashboard) overview(w io.Writer, r *http.Request) (int, error) {
-	desk, query := d.desk(), r.URL.Query()
+	snap, query := d.snapshot(), r.URL.Query()
 	o := overview{TickTopic: d.tickTopic, Search: query.Get("q"), Sort: query.Get("sort")}
-	if len(desk.pairs) == 0 {
+	if len(snap.pairs) == 0 {
 		return http.StatusOK, d.write(w, "welcome", page{Title: "Pairs", Tab: "pairs", Content: o})
 	}
-	o.Tiles = desk.tiles()
-	o.Alerts = view.AlertTable(desk.episodes[:min(len(desk.episodes), alertsOnOverview)], config.PairPage)
+	o.Tiles = snap.tiles()
+	o.Alerts = view.AlertTable(snap.episodes[:min(len(snap.episodes), alertsOnOverview)], pairPath)
 	o.Alerts.Title, o.Alerts.Empty = "", "No alert has fired yet."
 
 	o.Pairs = view.Table{
@@ -42,14 +41,14 @@ func (d *Dashboard) overview(w io.Writer, r *http.Request) (int, error) {
 			"moves of X and Y when X goes beyond it, and a negative one is a hedge. They describe the whole window, so they lag an alert.",
 	}
 	var shown []*cache.Pair
-	shown, o.Pager = paginate(desk.list(o.Search, o.Sort), query)
+	shown, o.Pager = paginate(snap.list(o.Search, o.Sort), query)
 	for _, p := range shown {
-		o.Pairs.Rows = append(o.Pairs.Rows, d.row(desk, p))
+		o.Pairs.Rows = append(o.Pairs.Rows, d.row(snap, p))
 	}
 	return http.StatusOK, d.write(w, "overview", page{Title: "Pairs", Tab: "pairs", Content: o})
 }
 
-func (s *desk) tiles() []view.Tile {
+func (s *snapshot) tiles() []view.Tile {
 	near, filling := 0, 0
 	var last time.Time
 	for i := range s.pairs {
@@ -81,18 +80,18 @@ func (s *desk) tiles() []view.Tile {
 	return tiles
 }
 
-func (d *Dashboard) row(desk *desk, p *cache.Pair) []view.Cell {
-	name := view.Cell{Text: p.Pair, Link: config.PairPage(p.Pair)}
-	last := view.Cell{Text: desk.age(p.Arrived), Detail: view.Time(p.Status.Time)}
+func (d *Dashboard) row(snap *snapshot, p *cache.Pair) []view.Cell {
+	name := view.Cell{Text: p.Pair, Link: pairPath(p.Pair)}
+	last := view.Cell{Text: snap.age(p.Arrived), Detail: view.Time(p.Status.Time)}
 	e := p.Reading()
 	if e == nil {
-		return []view.Cell{name, desk.state(p), {}, {}, {}, {}, {}, {}, {}, last}
+		return []view.Cell{name, snap.state(p), {}, {}, {}, {}, {}, {}, {}, last}
 	}
 	name.Detail, last.Detail = view.FlagNames(e.Flags), view.Time(e.Time)
 	return []view.Cell{
-		name, desk.state(p),
+		name, snap.state(p),
 		{Text: humanize.Fixed(e.TDC, 2), Detail: view.Interval(&e.Estimate)},
-		{Drawing: chart.Spark(d.board.Trend(p.Pair, e.N), 0.2)},
+		{Drawing: chart.Spark(d.cache.Trend(p.Pair, e.N), 0.2)},
 		{Text: wholePercent(p.Status.Detector), Meter: &p.Status.Detector},
 		{Text: humanize.Fixed(e.Alpha, 2)},
 		{Text: humanize.Percent(e.VaRX)}, {Text: humanize.Percent(e.ESX)}, {Text: humanize.Percent(e.MES)},

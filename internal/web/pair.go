@@ -35,14 +35,14 @@ type choice struct {
 }
 
 func (d *Dashboard) pair(w io.Writer, r *http.Request) (int, error) {
-	desk, query := d.desk(), r.URL.Query()
+	snap, query := d.snapshot(), r.URL.Query()
 	name := query.Get("name")
-	p := desk.find(name)
+	p := snap.find(name)
 	if p == nil {
 		return http.StatusNotFound, d.write(w, "unknown", page{Title: "No such pair", Content: name})
 	}
 	var episodes []view.Episode
-	for _, e := range desk.episodes {
+	for _, e := range snap.episodes {
 		if e.Pair == name {
 			episodes = append(episodes, e)
 		}
@@ -52,11 +52,11 @@ func (d *Dashboard) pair(w io.Writer, r *http.Request) (int, error) {
 	if len(episodes) > alertsOnPair {
 		alerts.Note = fmt.Sprintf("The latest %d of %s.", alertsOnPair, humanize.Count(len(episodes)))
 	}
-	content := pairPage{Name: name, State: desk.state(p), Firing: desk.firing[name], Rest: view.Section{Tables: []view.Table{alerts}}}
+	content := pairPage{Name: name, State: snap.state(p), Firing: snap.firing[name], Rest: view.Section{Tables: []view.Table{alerts}}}
 
 	if e := p.Reading(); e == nil {
 		content.Lead = fmt.Sprintf("Its last tick is of %s and arrived %s. Estimates and alerts begin once the window is full.",
-			view.Time(p.Status.Time), desk.age(p.Arrived))
+			view.Time(p.Status.Time), snap.age(p.Arrived))
 		content.Top.Tiles = []view.Tile{{Label: "Window", Value: wholePercent(filled(p)) + " full", Meter: new(filled(p)), Tone: view.Calm,
 			Detail: fmt.Sprintf("%s ticks, from %s received. The volatility filter, if it is on, first needs 30 moves of each series.",
 				content.State.Detail, humanize.Count(p.Status.Ticks))}}
@@ -64,7 +64,7 @@ func (d *Dashboard) pair(w io.Writer, r *http.Request) (int, error) {
 		sides := view.NewSides("X", "Y", e.Tail)
 		content.Lead = fmt.Sprintf("As of the tick of %s, which arrived %s. X is the pair's first series and Y its second; "+
 			"the figures rest on X's %s most extreme of the last %s ticks, so they lag a recent change.",
-			view.Time(e.Time), desk.age(p.Arrived), humanize.Count(e.K), humanize.Count(e.N))
+			view.Time(e.Time), snap.age(p.Arrived), humanize.Count(e.K), humanize.Count(e.N))
 		content.Top = view.Section{Tiles: append(sides.Tiles(&e.Estimate), detector(p)), Warnings: view.Warnings(e.Flags)}
 		d.drawPair(&content, e, episodes, query)
 	}
@@ -80,7 +80,7 @@ func detector(p *cache.Pair) view.Tile {
 }
 
 func (d *Dashboard) drawPair(content *pairPage, e *estimators.Reading, episodes []view.Episode, query url.Values) {
-	points, stride := d.board.History(content.Name)
+	points, stride := d.cache.History(content.Name)
 	points, content.Periods = zoom(points, query)
 	if stride > 1 {
 		content.Thinned = fmt.Sprintf("Of every %s older ticks, the charts show the one with the greatest VaR.", humanize.Count(stride))

@@ -5,28 +5,32 @@ import (
 	"crypto/subtle"
 	"net"
 	"net/http"
-	"net/url"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
-
-	"cotail/internal/config"
 )
 
-// Beyond maxConnections only health checks are answered, so that a crowd of
-// readers cannot have the service restarted. Beyond twice that none is taken.
+// Beyond maxConnections only health checks are answered, so that too many
+// readers cannot fail a liveness probe. Beyond twice that, connections are closed.
 const maxConnections = 256
 
 // contentPolicy lets a page load the dashboard's own files and nothing else.
 const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
+// Access says who may use the server.
+type Access struct {
+	Secrets    []string                      // a reader must give one, unless there are none
+	AllowsHost func(hostAndPort string) bool // checks the Host header
+}
+
 // NewServer returns a server that gives read-only access to routes, for those
-// whom the settings admit. Health checks are open to all.
-func NewServer(routes http.Handler, settings config.HTTP, log *zap.Logger) *http.Server {
-	g := &guard{routes: routes, settings: settings}
+// whom access admits. Health checks are open to all.
+func NewServer(routes http.Handler, access Access, log *zap.Logger) *http.Server {
+	g := &guard{routes: routes, access: access}
 	return &http.Server{
 		Handler:           g,
 		ConnState:         g.count,
@@ -41,7 +45,7 @@ func NewServer(routes http.Handler, settings config.HTTP, log *zap.Logger) *http
 
 type guard struct {
 	routes      http.Handler
-	settings    config.HTTP
+	access      Access
 	connections atomic.Int64
 }
 
@@ -73,10 +77,10 @@ func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		g.routes.ServeHTTP(w, r)
 	case g.connections.Load() > maxConnections:
 		refuseAsBusy(w)
-	case g.settings.HasSecret() && !g.authorized(r):
+	case len(g.access.Secrets) > 0 && !g.authorized(r):
 		header.Set("WWW-Authenticate", `Basic realm="cotail", charset="UTF-8"`)
 		http.Error(w, "Give the dashboard's password with any user name, or its token.", http.StatusUnauthorized)
-	case !g.settings.HasSecret() && g.settings.Loopback() && !g.knownHost(r.Host):
+	case !g.access.AllowsHost(r.Host):
 		http.Error(w, "The monitor does not answer to this host name. Use localhost, or set http.public_url.", http.StatusForbidden)
 	default:
 		g.routes.ServeHTTP(w, r)
@@ -90,22 +94,11 @@ func (g *guard) authorized(r *http.Request) bool {
 	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
 		given = token
 	}
-	return matches(given, g.settings.Password) || matches(given, g.settings.Token)
+	return slices.ContainsFunc(g.access.Secrets, func(secret string) bool { return matches(given, secret) })
 }
 
 // matches compares digests, so that its time tells nothing of the secret.
 func matches(given, secret string) bool {
 	a, b := sha256.Sum256([]byte(given)), sha256.Sum256([]byte(secret))
 	return subtle.ConstantTimeCompare(a[:], b[:]) == 1 && secret != ""
-}
-
-// knownHost stops DNS rebinding, in which a site points its own name at
-// 127.0.0.1 and has a visitor's browser read the desk for it.
-func (g *guard) knownHost(hostAndPort string) bool {
-	host := (&url.URL{Host: hostAndPort}).Hostname()
-	if config.IsLoopback(host) {
-		return true
-	}
-	public, err := url.Parse(g.settings.PublicURL)
-	return err == nil && host != "" && strings.EqualFold(host, public.Hostname())
 }

@@ -14,6 +14,10 @@ import (
 	"cotail/internal/config"
 )
 
+func accessOf(h config.HTTP) Access {
+	return Access{Secrets: h.Secrets(), AllowsHost: h.AllowsHost}
+}
+
 func TestAccess(t *testing.T) {
 	basic := func(password string) string {
 		return "Basic " + base64.StdEncoding.EncodeToString([]byte("anyone:"+password))
@@ -39,24 +43,24 @@ func TestAccess(t *testing.T) {
 		{settings: local, url: "localhost/", method: "POST", want: 405},
 		{settings: proxied, url: "Risk.example.com/", want: 200},
 		{settings: proxied, url: "other.example.com/", want: 403},
-		{settings: password, url: "desk/", want: 401},
+		{settings: password, url: "risk/", want: 401},
 		{settings: password, url: "localhost/metrics", want: 401},
-		{settings: password, url: "desk/healthz/../api/pairs", want: 401},
-		{settings: password, url: "desk/", authorization: basic("wrong"), want: 401},
-		{settings: password, url: "desk/", authorization: basic(""), want: 401},
-		{settings: password, url: "desk/", authorization: basic("pw"), want: 200},
-		{settings: password, url: "desk/healthz", want: 200},
-		{settings: password, url: "desk/readyz", want: 200},
-		{settings: token, url: "desk/", authorization: "Bearer ", want: 401},
-		{settings: token, url: "desk/", authorization: "bearer tk", want: 200},
-		{settings: token, url: "desk/", authorization: basic("tk"), want: 200},
-		{settings: open, url: "desk/", want: 200},
+		{settings: password, url: "risk/healthz/../api/pairs", want: 401},
+		{settings: password, url: "risk/", authorization: basic("wrong"), want: 401},
+		{settings: password, url: "risk/", authorization: basic(""), want: 401},
+		{settings: password, url: "risk/", authorization: basic("pw"), want: 200},
+		{settings: password, url: "risk/healthz", want: 200},
+		{settings: password, url: "risk/readyz", want: 200},
+		{settings: token, url: "risk/", authorization: "Bearer ", want: 401},
+		{settings: token, url: "risk/", authorization: "bearer tk", want: 200},
+		{settings: token, url: "risk/", authorization: basic("tk"), want: 200},
+		{settings: open, url: "risk/", want: 200},
 	} {
 		request := httptest.NewRequest(cmp.Or(c.method, "GET"), "http://"+c.url, nil)
 		request.Header.Set("Authorization", c.authorization)
 		response, reached := httptest.NewRecorder(), false
 		routes := http.HandlerFunc(func(http.ResponseWriter, *http.Request) { reached = true })
-		NewServer(routes, c.settings, zap.NewNop()).Handler.ServeHTTP(response, request)
+		NewServer(routes, accessOf(c.settings), zap.NewNop()).Handler.ServeHTTP(response, request)
 		if response.Code != c.want || reached != (c.want == 200) {
 			t.Errorf("%+v: got %d, reached the routes: %v", c, response.Code, reached)
 		}
@@ -67,7 +71,7 @@ func TestAccess(t *testing.T) {
 }
 
 func TestCrowdOfConnectionsLeavesHealthChecksOpen(t *testing.T) {
-	server := NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}), config.HTTP{}, zap.NewNop())
+	server := NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}), accessOf(config.HTTP{}), zap.NewNop())
 	status := func(path string) int {
 		response := httptest.NewRecorder()
 		server.Handler.ServeHTTP(response, httptest.NewRequest(http.MethodGet, "http://localhost"+path, nil))

@@ -28,8 +28,8 @@ func Handler(monitor Source, others prometheus.Gatherer) http.Handler {
 	process.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	registered := prometheus.Gatherers{process, others}
 
-	// The monitor's own go round the registry, which would hash, check and sort
-	// each of a large desk's 100,000 series.
+	// The monitor's metrics bypass the registry, which would hash, check and sort
+	// every series, and there may be 100,000.
 	gather := func() ([]*dto.MetricFamily, error) {
 		families, err := registered.Gather()
 		stats, now := monitor.Stats(), time.Now()

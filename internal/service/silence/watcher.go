@@ -17,10 +17,10 @@ import (
 )
 
 const (
-	space       = "silence"
-	reviewEvery = 500 * time.Millisecond
+	space         = "silence"
+	evaluateEvery = 500 * time.Millisecond
 	// Without rules, all there is to do is to end the alerts of rules now removed.
-	reviewIdleEvery = 5 * time.Second
+	idleEvery = 5 * time.Second
 )
 
 // Kafka is the part of [stream.Client] that a watcher needs.
@@ -48,11 +48,11 @@ type Watcher struct {
 
 // Run watches until ctx ends.
 func (w Watcher) Run(ctx context.Context) error {
-	every := reviewEvery
+	every := evaluateEvery
 	if len(w.Rules) == 0 {
-		every = reviewIdleEvery
+		every = idleEvery
 	}
-	j := judge{rules: w.Rules}
+	e := evaluator{rules: w.Rules}
 	var loadedAt uint64 // in rebalances
 	for ticker := time.Tick(every); ; {
 		select {
@@ -62,14 +62,14 @@ func (w Watcher) Run(ctx context.Context) error {
 		}
 		var err error
 		stats := w.Monitor.Stats()
-		if j.incidents == nil || stats.Rebalances != loadedAt {
-			if j.incidents, err = w.load(ctx); err != nil {
+		if e.incidents == nil || stats.Rebalances != loadedAt {
+			if e.incidents, err = w.load(ctx); err != nil {
 				return err
 			}
 			loadedAt = stats.Rebalances
 			continue // loading waits out an outage, so stats may be old by now
 		}
-		if err := w.publish(ctx, &j, j.review(w.view(stats))); err != nil {
+		if err := w.publish(ctx, &e, e.evaluate(w.view(stats))); err != nil {
 			return err
 		}
 	}
@@ -80,27 +80,27 @@ func (w Watcher) view(stats stream.Stats) view {
 	for _, p := range stats.Partitions {
 		v.caughtUp[p.Partition] = p.CaughtUp
 	}
-	desk := sync.OnceValue(func() map[string]time.Time {
+	arrivals := sync.OnceValue(func() map[string]time.Time {
 		arrived := map[string]time.Time{}
 		for _, p := range w.Monitor.Desk() {
 			arrived[p.Pair] = p.Arrived
 		}
 		return arrived
 	})
-	v.latest = func(pair string) time.Time { return desk()[pair] }
+	v.latest = func(pair string) time.Time { return arrivals()[pair] }
 	return v
 }
 
-func (w Watcher) load(ctx context.Context) (map[subject]incident, error) {
+func (w Watcher) load(ctx context.Context) (map[alertKey]incident, error) {
 	stored, err := w.Kafka.Load(ctx, space)
-	incidents := make(map[subject]incident, len(stored))
+	incidents := make(map[alertKey]incident, len(stored))
 	for key, value := range stored {
 		var in incident
 		if err := json.Unmarshal(value, &in); err != nil {
 			w.Log.Warn("ignored a damaged record of a silent feed", zap.String("key", key), zap.Error(err))
 			continue
 		}
-		incidents[in.subject()] = in
+		incidents[in.key()] = in
 	}
 	return incidents, err
 }
@@ -119,7 +119,7 @@ func Firing(ctx context.Context, kafka Kafka) ([]alerts.Alert, error) {
 
 // publish stores each message before it is sent and again after. A crash between
 // the two repeats it exactly, and cannot leave an alert that no one will resolve.
-func (w Watcher) publish(ctx context.Context, j *judge, due []incident) error {
+func (w Watcher) publish(ctx context.Context, e *evaluator, due []incident) error {
 	if len(due) == 0 {
 		return nil
 	}
@@ -136,10 +136,10 @@ func (w Watcher) publish(ctx context.Context, j *judge, due []incident) error {
 		if err := cmp.Or(errMessage, errUnsent, errSent); err != nil {
 			return fmt.Errorf("encoding the alert of a silent feed: %w", err)
 		}
-		j.incidents[in.subject()] = in
+		e.incidents[in.key()] = in
 		if in.Alert.State == alerts.Resolved {
 			sent = nil
-			delete(j.incidents, in.subject())
+			delete(e.incidents, in.key())
 		}
 		key := fmt.Sprintf("%q%q", in.Alert.Pair, in.Alert.Rule)
 		before[key], after[key] = unsent, sent

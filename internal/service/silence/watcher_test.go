@@ -20,9 +20,9 @@ import (
 	"cotail/stream"
 )
 
-// A rig is a watcher's surroundings: one pair on partition 0, on a synthetic clock
+// A fixture is a watcher's surroundings: one pair on partition 0, on a synthetic clock
 // that starts at midnight UTC on Saturday, 1 January 2000.
-type rig struct {
+type fixture struct {
 	*testing.T
 	*notifytest.Kafka
 
@@ -34,67 +34,67 @@ type rig struct {
 	rebalances uint64
 }
 
-func inRig(t *testing.T, test func(r *rig)) {
+func withFixture(t *testing.T, test func(f *fixture)) {
 	t.Helper()
 	synctest.Test(t, func(t *testing.T) {
-		test(&rig{T: t, Kafka: notifytest.NewKafka(), pair: stream.PairStatus{Pair: "a/b", Arrived: time.Now()}})
+		test(&fixture{T: t, Kafka: notifytest.NewKafka(), pair: stream.PairStatus{Pair: "a/b", Arrived: time.Now()}})
 	})
 }
 
-func (r *rig) Stats() stream.Stats {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	s := stream.Stats{Rebalances: r.rebalances}
-	if r.away {
+func (f *fixture) Stats() stream.Stats {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	s := stream.Stats{Rebalances: f.rebalances}
+	if f.away {
 		return s
 	}
 	s.Partitions = []stream.PartitionStats{{CaughtUp: time.Now()}}
-	if !r.stuckSince.IsZero() {
-		s.Partitions[0].CaughtUp = r.stuckSince
+	if !f.stuckSince.IsZero() {
+		s.Partitions[0].CaughtUp = f.stuckSince
 	}
-	if !r.gone {
-		s.Pairs = []stream.PairStatus{r.pair}
+	if !f.gone {
+		s.Pairs = []stream.PairStatus{f.pair}
 	}
 	return s
 }
 
-func (r *rig) Desk() []stream.PairStatus {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return []stream.PairStatus{{Pair: r.pair.Pair, Arrived: later(r.pair.Arrived, r.elsewhere)}}
+func (f *fixture) Desk() []stream.PairStatus {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return []stream.PairStatus{{Pair: f.pair.Pair, Arrived: later(f.pair.Arrived, f.elsewhere)}}
 }
 
-func (r *rig) change(do func()) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
+func (f *fixture) change(do func()) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
 	do()
 }
 
-func (r *rig) tick() { r.change(func() { r.pair.Arrived = time.Now() }) }
+func (f *fixture) tick() { f.change(func() { f.pair.Arrived = time.Now() }) }
 
-func (r *rig) start(kafka Kafka, rules ...config.SilentRule) (stop func()) {
-	ctx, cancel := context.WithCancel(r.Context())
+func (f *fixture) start(kafka Kafka, rules ...config.SilentRule) (stop func()) {
+	ctx, cancel := context.WithCancel(f.Context())
 	var running sync.WaitGroup
-	running.Go(func() { _ = Watcher{kafka, r, "alerts", rules, zap.NewNop()}.Run(ctx) })
+	running.Go(func() { _ = Watcher{kafka, f, "alerts", rules, zap.NewNop()}.Run(ctx) })
 	return func() { cancel(); running.Wait() }
 }
 
 // after lets time pass, and checks all that has been published by then.
-func (r *rig) after(d time.Duration, want ...string) []alerts.Alert {
-	r.Helper()
+func (f *fixture) after(d time.Duration, want ...string) []alerts.Alert {
+	f.Helper()
 	time.Sleep(d)
 	synctest.Wait()
 	var all []alerts.Alert
 	var got []string
-	for _, record := range r.Records() {
+	for _, record := range f.Records() {
 		var a alerts.Alert
 		if err := json.Unmarshal(record.Value, &a); err != nil || string(record.Key) != a.Pair {
-			r.Fatalf("%s under the key %s: %v", record.Value, record.Key, err)
+			f.Fatalf("%s under the key %s: %v", record.Value, record.Key, err)
 		}
 		all, got = append(all, a), append(got, strings.TrimSpace(fmt.Sprint(a.State, " ", a.Time.Format("Mon 15:04 "), a.Reason)))
 	}
 	if !slices.Equal(got, want) {
-		r.Fatalf("at %s: published %q, want %q", time.Now().UTC().Format("Mon 15:04:05"), got, want)
+		f.Fatalf("at %s: published %q, want %q", time.Now().UTC().Format("Mon 15:04:05"), got, want)
 	}
 	return all
 }
@@ -104,15 +104,15 @@ var feed = config.SilentRule{Name: "feed", Severity: alerts.Critical, Match: fun
 const fired = "firing Sat 00:05"
 
 func TestFiresOnceAndResolvesThroughARestart(t *testing.T) {
-	inRig(t, func(r *rig) {
-		stop := r.start(r, feed)
-		r.after(5*time.Minute - time.Second)
-		r.after(time.Second, fired)
+	withFixture(t, func(f *fixture) {
+		stop := f.start(f, feed)
+		f.after(5*time.Minute - time.Second)
+		f.after(time.Second, fired)
 		stop()
-		r.start(r, feed)
-		r.after(5*time.Minute, fired)
-		r.tick()
-		got := r.after(6*time.Minute, fired, "resolved Sat 00:10 ticks are arriving again", "firing Sat 00:15")
+		f.start(f, feed)
+		f.after(5*time.Minute, fired)
+		f.tick()
+		got := f.after(6*time.Minute, fired, "resolved Sat 00:10 ticks are arriving again", "firing Sat 00:15")
 		if got[0].ID != got[1].ID || got[0].ID == got[2].ID || got[0].ID != alerts.ID("a/b", "feed", got[0].Time, 0) {
 			t.Errorf("the ids are %s, %s and %s", got[0].ID, got[1].ID, got[2].ID)
 		}
@@ -123,91 +123,95 @@ func TestFiresOnceAndResolvesThroughARestart(t *testing.T) {
 }
 
 func TestTheMonitorsOwnLagIsNotSilence(t *testing.T) {
-	inRig(t, func(r *rig) {
-		r.stuckSince = time.Now().Add(time.Second)
-		r.start(r, feed)
-		r.after(time.Hour)
-		r.change(func() { r.stuckSince = time.Time{} })
-		r.after(20 * time.Second) // after an outage, the feed needs a moment too
-		r.tick()
-		r.after(time.Minute)
+	withFixture(t, func(f *fixture) {
+		f.stuckSince = time.Now().Add(time.Second)
+		f.start(f, feed)
+		f.after(time.Hour)
+		f.change(func() { f.stuckSince = time.Time{} })
+		f.after(20 * time.Second) // after an outage, the feed needs a moment too
+		f.tick()
+		f.after(time.Minute)
 	})
 }
 
 func TestSilenceThatBeganUnwatchedStillFires(t *testing.T) {
-	inRig(t, func(r *rig) {
+	withFixture(t, func(f *fixture) {
 		time.Sleep(time.Hour)
-		r.start(r, feed)
-		r.after(benefitOfDoubt+time.Second, fired)
+		f.start(f, feed)
+		f.after(resumeGrace+time.Second, fired)
 	})
 }
 
 func TestNoOneIsPagedWhileTheMarketIsClosed(t *testing.T) {
-	inRig(t, func(r *rig) {
+	withFixture(t, func(f *fixture) {
 		rule := feed
-		rule.Hours = &calendar.Hours{Location: time.UTC, Days: [7]bool{false, true, true, true, true, true, false}, Sessions: []calendar.Session{{9 * time.Hour, 17 * time.Hour}}}
-		r.pair.Arrived = time.Now().Add(-12 * time.Hour) // the feed died at noon on Friday, unwatched
+		rule.Hours = &calendar.Hours{
+			Location: time.UTC,
+			Days:     [7]bool{false, true, true, true, true, true, false},
+			Sessions: []calendar.Session{{Open: 9 * time.Hour, Close: 17 * time.Hour}},
+		}
+		f.pair.Arrived = time.Now().Add(-12 * time.Hour) // the feed died at noon on Friday, unwatched
 		time.Sleep(56 * time.Hour)
-		r.start(r, rule)
-		r.after(time.Hour)
-		r.after(time.Minute, "firing Fri 12:05")
+		f.start(f, rule)
+		f.after(time.Hour)
+		f.after(time.Minute, "firing Fri 12:05")
 	})
 }
 
 func TestPairsThatAreNotSilent(t *testing.T) {
-	for name, arrange := range map[string]func(*rig, *config.SilentRule){
-		"not matched":    func(_ *rig, rule *config.SilentRule) { rule.Match = func(string) bool { return false } },
-		"only warmed up": func(r *rig, _ *config.SilentRule) { r.pair.Status.WarmingUp = true },
-		"no timestamps":  func(r *rig, _ *config.SilentRule) { r.pair.Arrived = time.UnixMilli(-1) },
-		"moved":          func(r *rig, _ *config.SilentRule) { r.elsewhere = time.Now().Add(time.Minute) },
+	for name, arrange := range map[string]func(*fixture, *config.SilentRule){
+		"not matched":    func(_ *fixture, rule *config.SilentRule) { rule.Match = func(string) bool { return false } },
+		"only warmed up": func(f *fixture, _ *config.SilentRule) { f.pair.Status.WarmingUp = true },
+		"no timestamps":  func(f *fixture, _ *config.SilentRule) { f.pair.Arrived = time.UnixMilli(-1) },
+		"moved":          func(f *fixture, _ *config.SilentRule) { f.elsewhere = time.Now().Add(time.Minute) },
 	} {
 		t.Run(name, func(t *testing.T) {
-			inRig(t, func(r *rig) {
+			withFixture(t, func(f *fixture) {
 				rule := feed
-				arrange(r, &rule)
-				r.start(r, rule)
-				r.after(10 * time.Minute)
+				arrange(f, &rule)
+				f.start(f, rule)
+				f.after(10 * time.Minute)
 			})
 		})
 	}
 }
 
 func TestEveryAlertEnds(t *testing.T) {
-	inRig(t, func(r *rig) {
-		stop := r.start(r, feed)
-		r.after(5*time.Minute, fired)
+	withFixture(t, func(f *fixture) {
+		stop := f.start(f, feed)
+		f.after(5*time.Minute, fired)
 		stop()
-		r.start(r)
-		r.after(time.Minute, fired, "resolved Sat 00:05 its rule was removed")
+		f.start(f)
+		f.after(time.Minute, fired, "resolved Sat 00:05 its rule was removed")
 	})
-	inRig(t, func(r *rig) {
-		r.start(r, feed)
-		r.after(5*time.Minute, fired)
-		r.change(func() { r.gone = true })
-		r.after(time.Minute, fired, "resolved Sat 00:05 the pair is no longer known")
+	withFixture(t, func(f *fixture) {
+		f.start(f, feed)
+		f.after(5*time.Minute, fired)
+		f.change(func() { f.gone = true })
+		f.after(time.Minute, fired, "resolved Sat 00:05 the pair is no longer known")
 	})
 }
 
 func TestAnAlertPassesToThePartitionsNextOwner(t *testing.T) {
-	inRig(t, func(r *rig) {
-		heir := &rig{T: r.T, Kafka: r.Kafka, away: true, pair: r.pair}
-		heir.start(heir, feed)
-		stop := r.start(r, feed)
-		r.after(6*time.Minute, fired)
+	withFixture(t, func(f *fixture) {
+		successor := &fixture{T: f.T, Kafka: f.Kafka, away: true, pair: f.pair}
+		successor.start(successor, feed)
+		stop := f.start(f, feed)
+		f.after(6*time.Minute, fired)
 		stop()
-		heir.tick()
-		r.after(time.Minute, fired)
-		heir.change(func() { heir.away, heir.rebalances = false, 1 })
-		r.after(time.Minute, fired, "resolved Sat 00:06 ticks are arriving again")
+		successor.tick()
+		f.after(time.Minute, fired)
+		successor.change(func() { successor.away, successor.rebalances = false, 1 })
+		f.after(time.Minute, fired, "resolved Sat 00:06 ticks are arriving again")
 	})
 }
 
 func TestAnAlertEndsThoughItsPartitionIsGone(t *testing.T) {
-	inRig(t, func(r *rig) {
-		_ = r.Store(r.Context(), "silence", map[string][]byte{`"a/b""feed"`: []byte(`{"partition":7,"published":true,"alert":
+	withFixture(t, func(f *fixture) {
+		_ = f.Store(f.Context(), "silence", map[string][]byte{`"a/b""feed"`: []byte(`{"partition":7,"published":true,"alert":
 			{"id":"x","pair":"a/b","rule":"feed","state":"firing","severity":"critical","time":"1999-12-31T12:05:00Z","since":"1999-12-31T12:00:00Z"}}`)})
-		r.start(r, feed)
-		r.after(6*time.Minute, "resolved Sat 00:00 ticks are arriving again", fired)
+		f.start(f, feed)
+		f.after(6*time.Minute, "resolved Sat 00:00 ticks are arriving again", fired)
 	})
 }
 
@@ -226,13 +230,13 @@ func (d dying) Publish(ctx context.Context, topic string, records ...stream.Reco
 
 func TestACrashWhilePublishingLosesNothing(t *testing.T) {
 	for publishes, before := range map[bool][]string{false: nil, true: {fired}} {
-		inRig(t, func(r *rig) {
-			r.start(dying{r.Kafka, publishes}, feed)
-			r.after(6*time.Minute, before...)
-			r.tick()
-			r.start(r, feed)
-			r.after(time.Minute, append(before, fired, "resolved Sat 00:06 ticks are arriving again")...)
-			if all := r.Records(); publishes && !slices.Equal(all[0].Value, all[1].Value) {
+		withFixture(t, func(f *fixture) {
+			f.start(dying{f.Kafka, publishes}, feed)
+			f.after(6*time.Minute, before...)
+			f.tick()
+			f.start(f, feed)
+			f.after(time.Minute, append(before, fired, "resolved Sat 00:06 ticks are arriving again")...)
+			if all := f.Records(); publishes && !slices.Equal(all[0].Value, all[1].Value) {
 				t.Errorf("%s was repeated as %s", all[0].Value, all[1].Value)
 			}
 		})
@@ -241,10 +245,10 @@ func TestACrashWhilePublishingLosesNothing(t *testing.T) {
 
 // This is the record of the first release. Add others; do not change it.
 func TestAStoredIncidentStillOpens(t *testing.T) {
-	inRig(t, func(r *rig) {
-		_ = r.Store(r.Context(), "silence", map[string][]byte{`"a/b""feed"`: []byte(`{"partition":0,"published":true,"alert":
+	withFixture(t, func(f *fixture) {
+		_ = f.Store(f.Context(), "silence", map[string][]byte{`"a/b""feed"`: []byte(`{"partition":0,"published":true,"alert":
 			{"id":"x","pair":"a/b","rule":"feed","state":"firing","severity":"critical","time":"1999-12-31T12:05:00Z","since":"1999-12-31T12:00:00Z"}}`)})
-		r.start(r, feed)
-		r.after(time.Minute, "resolved Sat 00:00 ticks are arriving again")
+		f.start(f, feed)
+		f.after(time.Minute, "resolved Sat 00:00 ticks are arriving again")
 	})
 }

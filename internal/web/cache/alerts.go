@@ -14,13 +14,13 @@ import (
 // AlertsKept is how many alert messages an [AlertLog] holds.
 const AlertsKept = 5000
 
-// An AlertLog holds the latest alert messages, each once, and beyond those the
-// ones that are still firing. The zero value is ready to use.
+// An AlertLog holds the latest alert messages without repeats, and older ones
+// that are still firing. The zero value is ready to use.
 type AlertLog struct {
-	mu      sync.Mutex
-	entries []entry // oldest first
-	seen    map[identity]bool
-	overdue map[string]alerts.Alert // by id: firing, and pushed out of entries
+	mu            sync.Mutex
+	entries       []entry // oldest first
+	seen          map[identity]bool
+	evictedFiring map[string]alerts.Alert // by id: firing, and pushed out of entries
 }
 
 type entry struct {
@@ -33,27 +33,27 @@ type identity struct {
 	state alerts.State
 }
 
-// Recall takes alerts that are firing, and may be older than any record to come.
-func (l *AlertLog) Recall(firing []alerts.Alert) {
+// AddFiring adds firing alerts whose messages may be too old to be read again.
+func (l *AlertLog) AddFiring(firing []alerts.Alert) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.prepare()
+	l.init()
 	for _, a := range firing {
-		l.overdue[a.ID] = a
+		l.evictedFiring[a.ID] = a
 	}
 }
 
-func (l *AlertLog) prepare() {
+func (l *AlertLog) init() {
 	if l.seen == nil {
-		l.seen, l.overdue = map[identity]bool{}, map[string]alerts.Alert{}
+		l.seen, l.evictedFiring = map[identity]bool{}, map[string]alerts.Alert{}
 	}
 }
 
-// Add takes records of the alert topic, and skips any that is no alert.
+// Add takes records of the alert topic, and skips any that is not an alert.
 func (l *AlertLog) Add(records []stream.Record) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.prepare()
+	l.init()
 	for _, r := range records {
 		var a alerts.Alert
 		if json.Unmarshal(r.Value, &a) != nil || a.ID == "" || l.seen[identity{a.ID, a.State}] {
@@ -72,18 +72,18 @@ func (l *AlertLog) dropOldest() {
 	l.entries[0], l.entries = entry{}, l.entries[1:]
 	delete(l.seen, identity{a.ID, a.State})
 	if a.State == alerts.Resolved {
-		delete(l.overdue, a.ID)
-	} else if len(l.overdue) < maxPairs {
-		l.overdue[a.ID] = a
+		delete(l.evictedFiring, a.ID)
+	} else if len(l.evictedFiring) < maxPairs {
+		l.evictedFiring[a.ID] = a
 	}
 }
 
-// Messages returns up to so many of the latest messages, newest first.
-func (l *AlertLog) Messages(most int) [][]byte {
+// Messages returns up to limit of the latest messages, newest first.
+func (l *AlertLog) Messages(limit int) [][]byte {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	messages := [][]byte{}
-	for _, e := range slices.Backward(l.entries[max(len(l.entries)-most, 0):]) {
+	for _, e := range slices.Backward(l.entries[max(len(l.entries)-limit, 0):]) {
 		messages = append(messages, e.message)
 	}
 	return messages
@@ -93,7 +93,7 @@ func (l *AlertLog) Messages(most int) [][]byte {
 func (l *AlertLog) All() []alerts.Alert {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	all := slices.SortedFunc(maps.Values(l.overdue), func(a, b alerts.Alert) int {
+	all := slices.SortedFunc(maps.Values(l.evictedFiring), func(a, b alerts.Alert) int {
 		return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.ID, b.ID))
 	})
 	for _, e := range l.entries {

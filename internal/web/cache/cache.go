@@ -16,63 +16,63 @@ import (
 	"cotail/stream"
 )
 
-// A pair keeps fewer points the more pairs there are: the most up to 64 pairs,
-// and the least from 1,024.
+// The pairs share totalPoints, so each keeps maxPoints while there are at most 64
+// pairs, and minPoints once there are 1,024.
 const (
-	mostPoints   = 2048
-	leastPoints  = 128
-	sharedPoints = 1 << 17
+	maxPoints   = 2048
+	minPoints   = 128
+	totalPoints = 1 << 17
 )
 
-// recentCost paces recent points, to 10,000 a second over all pairs.
-const recentCost = 100 * time.Microsecond
+// recentIntervalPerPair limits recent points to 10,000 a second over all pairs.
+const recentIntervalPerPair = 100 * time.Microsecond
 
-// maxPairs bounds the harm of a stray producer on the estimate topic.
+// maxPairs bounds memory if another producer writes to the estimate topic.
 const maxPairs = 200_000
 
-// A Board is safe for concurrent use.
-type Board struct {
+// A Cache holds each pair's estimates and the latest alerts. It is safe for concurrent use.
+type Cache struct {
 	mu     sync.Mutex
-	traces map[string]*trace
+	series map[string]*series
 	limits limits
 
 	Alerts AlertLog
 }
 
-// New returns an empty Board.
-func New() *Board {
-	return &Board{traces: map[string]*trace{}, limits: limits{points: mostPoints}}
+// New returns an empty Cache.
+func New() *Cache {
+	return &Cache{series: map[string]*series{}, limits: limits{points: maxPoints}}
 }
 
-// AddEstimates takes records of the estimate topic, and skips any that is no estimate.
-func (b *Board) AddEstimates(records []stream.Record) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
+// AddEstimates takes records of the estimate topic, and skips any that is not an estimate.
+func (c *Cache) AddEstimates(records []stream.Record) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	for i := range records {
 		r := &records[i]
 		valueAtRisk, ok := scanVaR(r.Value)
 		if !ok {
 			continue
 		}
-		t := b.traces[string(r.Key)]
-		if t == nil {
-			if len(r.Key) == 0 || len(b.traces) == maxPairs {
+		s := c.series[string(r.Key)]
+		if s == nil {
+			if len(r.Key) == 0 || len(c.series) == maxPairs {
 				continue
 			}
-			t = b.addPair(string(r.Key))
+			s = c.addPair(string(r.Key))
 		}
-		t.add(r.Value, valueAtRisk, r.Time, b.limits)
+		s.add(r.Value, valueAtRisk, r.Time, c.limits)
 	}
 }
 
-func (b *Board) addPair(name string) *trace {
-	added := &trace{stride: 1}
-	b.traces[name] = added
-	b.limits.pause = time.Duration(len(b.traces)) * recentCost
-	if b.limits.points > leastPoints && len(b.traces)*b.limits.points > sharedPoints {
-		b.limits.points /= 2
-		for _, t := range b.traces {
-			t.shrink(b.limits)
+func (c *Cache) addPair(name string) *series {
+	added := &series{stride: 1}
+	c.series[name] = added
+	c.limits.interval = time.Duration(len(c.series)) * recentIntervalPerPair
+	if c.limits.points > minPoints && len(c.series)*c.limits.points > totalPoints {
+		c.limits.points /= 2
+		for _, s := range c.series {
+			s.shrink(c.limits)
 		}
 	}
 	return added
@@ -89,7 +89,7 @@ type Pair struct {
 }
 
 // Pairs joins the monitor's statuses with the latest estimates, in order of name.
-func (b *Board) Pairs(statuses []stream.PairStatus) []Pair {
+func (c *Cache) Pairs(statuses []stream.PairStatus) []Pair {
 	nan := float32(math.NaN())
 	pairs, known := make([]Pair, len(statuses)), make(map[string]int, len(statuses))
 	for i, s := range statuses {
@@ -98,9 +98,9 @@ func (b *Board) Pairs(statuses []stream.PairStatus) []Pair {
 			pairs[i].Latest = pointOf(s.Status.Reading)
 		}
 	}
-	b.mu.Lock()
-	for name, t := range b.traces {
-		latest, ok := scanPoint(t.latest, t.count)
+	c.mu.Lock()
+	for name, s := range c.series {
+		latest, ok := scanPoint(s.latest, s.count)
 		if !ok {
 			continue
 		}
@@ -111,17 +111,17 @@ func (b *Board) Pairs(statuses []stream.PairStatus) []Pair {
 		p := &pairs[i]
 		order := cmp.Compare(latest.Time, seconds(p.Status.Time))
 		if order == 0 && p.Status.Reading != nil {
-			order = cmp.Compare(scanSeq(t.latest), p.Status.Reading.Seq)
+			order = cmp.Compare(scanSeq(s.latest), p.Status.Reading.Seq)
 		}
 		switch {
 		case order < 0, order == 0 && p.Status.Reading == nil:
 			continue
 		case order > 0:
-			p.Arrived = t.written
+			p.Arrived = s.written
 		}
-		p.Latest, p.message = latest, slices.Clone(t.latest)
+		p.Latest, p.message = latest, slices.Clone(s.latest)
 	}
-	b.mu.Unlock()
+	c.mu.Unlock()
 	slices.SortFunc(pairs, func(p, q Pair) int { return cmp.Compare(p.Pair, q.Pair) })
 	return pairs
 }
@@ -150,29 +150,29 @@ func (p *Pair) Message() []byte {
 
 // History returns the points kept of a pair, in order, and how many estimates
 // each of the older ones stands for.
-func (b *Board) History(pair string) (points []Point, stride int) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if t := b.traces[pair]; t != nil {
-		return t.points(math.MaxInt), t.stride
+func (c *Cache) History(pair string) (points []Point, stride int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if s := c.series[pair]; s != nil {
+		return s.points(math.MaxInt), s.stride
 	}
 	return nil, 1
 }
 
 // Trend returns a pair's TDC at even steps through its last n estimates.
-func (b *Board) Trend(pair string, n int) []float64 {
+func (c *Cache) Trend(pair string, n int) []float64 {
 	const steps = 40
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	t := b.traces[pair]
-	if t == nil {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	s := c.series[pair]
+	if s == nil {
 		return nil
 	}
-	points := t.points(n + 2*t.stride)
+	points := s.points(n + 2*s.stride)
 	if len(points) < 2 {
 		return nil
 	}
-	ago := func(i int) int { return int(t.count - points[i].Index) }
+	ago := func(i int) int { return int(s.count - points[i].Index) }
 	n = min(n, ago(0))
 	values, i := make([]float64, steps+1), 0
 	for step := range values {

@@ -32,9 +32,9 @@ func record(r *estimators.Reading) stream.Record {
 	return stream.Record{Key: []byte(r.Pair), Value: r.AppendJSON(nil), Time: start}
 }
 
-func feed(b *Board, pair string, from, to int, valueAtRisk func(day int) float64) {
+func feed(c *Cache, pair string, from, to int, valueAtRisk func(day int) float64) {
 	for day := from; day < to; day++ {
-		b.AddEstimates([]stream.Record{record(reading(pair, day, valueAtRisk(day)))})
+		c.AddEstimates([]stream.Record{record(reading(pair, day, valueAtRisk(day)))})
 	}
 }
 
@@ -63,33 +63,33 @@ func TestScanAgreesWithTheMessage(t *testing.T) {
 }
 
 func TestTrendCoversTheLastWindow(t *testing.T) {
-	b := New()
+	c := New()
 	for day := range 10_001 {
 		r := reading("a/b", day, 0.02)
 		r.TDC = float64(day) / 10_000
-		b.AddEstimates([]stream.Record{record(r)})
+		c.AddEstimates([]stream.Record{record(r)})
 	}
-	for i, got := range b.Trend("a/b", 1000) {
+	for i, got := range c.Trend("a/b", 1000) {
 		if want := 0.9 + float64(i)/400; math.Abs(got-want) > 0.001 {
 			t.Errorf("step %d is %v, want %v", i, got, want)
 		}
 	}
-	if some, none := b.Trend("a/b", 1000), b.Trend("other", 1000); len(some) != 41 || none != nil {
+	if some, none := c.Trend("a/b", 1000), c.Trend("other", 1000); len(some) != 41 || none != nil {
 		t.Errorf("got %d and %d steps", len(some), len(none))
 	}
 }
 
 func TestLongHistoryKeepsItsSpanAndPeaks(t *testing.T) {
 	const days = 20_001
-	b, peaks := New(), []int{1, 777, 13_337, days - 2}
-	feed(b, "a/b", 0, days, func(day int) float64 {
+	c, peaks := New(), []int{1, 777, 13_337, days - 2}
+	feed(c, "a/b", 0, days, func(day int) float64 {
 		if slices.Contains(peaks, day) {
 			return 0.2
 		}
 		return 0.02
 	})
-	points, stride := b.History("a/b")
-	if len(points) > mostPoints*3/2+2 || dayOf(points[0]) != 0 || dayOf(points[len(points)-1]) != days-1 {
+	points, stride := c.History("a/b")
+	if len(points) > maxPoints*3/2+2 || dayOf(points[0]) != 0 || dayOf(points[len(points)-1]) != days-1 {
 		t.Fatalf("%d points, from day %d to %d", len(points), dayOf(points[0]), dayOf(points[len(points)-1]))
 	}
 	var found []int
@@ -107,23 +107,23 @@ func TestLongHistoryKeepsItsSpanAndPeaks(t *testing.T) {
 }
 
 func TestRecentTicksOfALiveFeedStayInFull(t *testing.T) {
-	b := New()
+	c := New()
 	for day := range 20_000 {
 		r := record(reading("a/b", day, 0.02))
 		r.Time = start.Add(time.Duration(day) * time.Second)
-		b.AddEstimates([]stream.Record{r})
+		c.AddEstimates([]stream.Record{r})
 	}
-	points, stride := b.History("a/b")
+	points, stride := c.History("a/b")
 	if got := dayOf(points[len(points)-800]); got != 20_000-800 || stride < 8 {
 		t.Errorf("the 800th point from the end is of day %d, at a stride of %d", got, stride)
 	}
 }
 
 func TestEstimatesReadAgainReplaceTheirFirstCopies(t *testing.T) {
-	b := New()
-	feed(b, "a/b", 0, 100, flat)
-	feed(b, "a/b", 60, 110, flat)
-	points, _ := b.History("a/b")
+	c := New()
+	feed(c, "a/b", 0, 100, flat)
+	feed(c, "a/b", 60, 110, flat)
+	points, _ := c.History("a/b")
 	if len(points) != 110 || !slices.IsSortedFunc(points, func(a, b Point) int { return cmp.Compare(a.Time, b.Time) }) {
 		t.Errorf("110 days gave %d points", len(points))
 	}
@@ -137,19 +137,19 @@ func TestMemoryOfManyPairs(t *testing.T) {
 		runtime.ReadMemStats(&m)
 		return int(m.HeapAlloc)
 	}
-	b, before := New(), heap()
-	feed(b, "first", 0, 5000, flat)
+	c, before := New(), heap()
+	feed(c, "first", 0, 5000, flat)
 	for day := range days {
 		r := record(reading("any", day, 0.02))
 		r.Time = start.Add(time.Duration(day) * time.Minute)
 		for i := range pairs {
 			r.Key = fmt.Appendf(r.Key[:0], "pair %d", i)
-			b.AddEstimates([]stream.Record{r})
+			c.AddEstimates([]stream.Record{r})
 		}
 	}
 	each := (heap() - before) / pairs
 	t.Logf("%d bytes a pair", each)
-	if first, _ := b.History("first"); each > 13_000 || len(first) > 2*leastPoints || dayOf(first[0]) != 0 {
+	if first, _ := c.History("first"); each > 13_000 || len(first) > 2*minPoints || dayOf(first[0]) != 0 {
 		t.Errorf("a pair takes %d bytes, and one that has long been idle keeps %d points", each, len(first))
 	}
 }
@@ -162,16 +162,16 @@ func TestPairsTakeTheNewerOfStatusAndEstimate(t *testing.T) {
 		}
 		return s
 	}
-	b := New()
+	c := New()
 	for _, pair := range []string{"ahead", "behind", "just full", "no status", "reset"} {
-		feed(b, pair, 0, 6, flat)
+		feed(c, pair, 0, 6, flat)
 	}
-	b.AddEstimates([]stream.Record{
+	c.AddEstimates([]stream.Record{
 		{Key: []byte("ahead"), Value: []byte("not an estimate")},
 		{Key: []byte("stray"), Value: []byte(`{"var_x":1,}`)},
 	})
 	var got []string
-	for _, p := range b.Pairs([]stream.PairStatus{
+	for _, p := range c.Pairs([]stream.PairStatus{
 		status("ahead", 3, true), status("behind", 9, true), status("filling", 1, false),
 		status("idle", 2, true), status("just full", 4, false), status("reset", 7, false),
 	}) {
@@ -190,12 +190,12 @@ func TestPairsTakeTheNewerOfStatusAndEstimate(t *testing.T) {
 func BenchmarkAddEstimates(b *testing.B) {
 	for _, pairs := range []int{100, 10_000} {
 		b.Run(fmt.Sprint(pairs, "pairs"), func(b *testing.B) {
-			records, board := make([]stream.Record, pairs), New()
+			records, c := make([]stream.Record, pairs), New()
 			for i := range records {
 				records[i] = record(reading(fmt.Sprint("pair ", i), 0, 0.023456789012345678))
 			}
 			for b.Loop() {
-				board.AddEstimates(records)
+				c.AddEstimates(records)
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*pairs), "ns/estimate")
 		})

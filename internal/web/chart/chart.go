@@ -55,9 +55,9 @@ var (
 // HTML returns the figure. It holds two drawings, of which the style sheet shows
 // one: shrunk to a phone, the wide one's labels could not be read.
 func (c Chart) HTML() template.HTML {
-	class, desk := "chart", fullSize
+	class, desktop := "chart", fullSize
 	if c.Half {
-		class, desk = "chart half", halfSize
+		class, desktop = "chart half", halfSize
 	}
 	var b strings.Builder
 	fmt.Fprintf(&b, `<figure class="%s"><figcaption><h3>%s</h3><p>%s</p></figcaption>`,
@@ -69,7 +69,7 @@ func (c Chart) HTML() template.HTML {
 	if data.points == 0 {
 		fmt.Fprintf(&b, `<p class="empty">%s</p>`, html.EscapeString(c.Empty))
 	} else {
-		c.draw(&b, data, desk)
+		c.draw(&b, data, desktop)
 		c.draw(&b, data, phoneSize)
 		c.writeLegend(&b)
 	}

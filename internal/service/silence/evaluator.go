@@ -14,29 +14,29 @@ const (
 	// or the broker was away, or the market was closed.
 	noticedLate = 5 * time.Second
 	// The feed then gets this long to come back too, or the rule's own time if less.
-	benefitOfDoubt = 30 * time.Second
+	resumeGrace = 30 * time.Second
 )
 
-// A subject is what an alert is about.
-type subject struct{ pair, rule string }
+// An alertKey identifies an open alert.
+type alertKey struct{ pair, rule string }
 
 // An incident is an alert from when it is decided until its end is published. Its
 // JSON is stored, and must open in every later release.
 type incident struct {
 	Alert     alerts.Alert `json:"alert"`     // firing, and in the end resolved
-	Partition int          `json:"partition"` // whose owner looks after it
+	Partition int          `json:"partition"` // whose owner resolves it
 	Published bool         `json:"published"`
 }
 
-func (in incident) subject() subject { return subject{in.Alert.Pair, in.Alert.Rule} }
+func (in incident) key() alertKey { return alertKey{in.Alert.Pair, in.Alert.Rule} }
 
-// A judge decides which alerts begin and end. Its only clock is the time at which
+// An evaluator decides which alerts fire and resolve. Its only clock is the time at which
 // a partition last had no unread tick: up to then the monitor has seen all there
 // was, so its own lag never passes for silence.
-type judge struct {
-	rules     []config.SilentRule
-	incidents map[subject]incident
-	suspects  map[subject]time.Time // when each silence was first noticed
+type evaluator struct {
+	rules        []config.SilentRule
+	incidents    map[alertKey]incident
+	firstNoticed map[alertKey]time.Time // when each silence was first noticed
 }
 
 // A view is what an instance knows of its pairs at one moment.
@@ -49,33 +49,34 @@ type view struct {
 	latest func(pair string) time.Time
 }
 
-// review returns the incidents that have a message to publish.
-func (j *judge) review(v view) []incident { return append(j.ending(v), j.beginning(v)...) }
+// evaluate returns the incidents that have a message to publish.
+func (e *evaluator) evaluate(v view) []incident { return append(e.resolving(v), e.firing(v)...) }
 
-func (j *judge) ending(v view) []incident {
-	if len(j.incidents) == 0 {
+func (e *evaluator) resolving(v view) []incident {
+	if len(e.incidents) == 0 {
 		return nil
 	}
 	arrived := make(map[string]time.Time, len(v.pairs))
-	home := make(map[string]int, len(v.pairs))
+	partitionOf := make(map[string]int, len(v.pairs))
 	for _, p := range v.pairs {
-		arrived[p.Pair], home[p.Pair] = later(arrived[p.Pair], p.Arrived), p.Partition
+		arrived[p.Pair], partitionOf[p.Pair] = later(arrived[p.Pair], p.Arrived), p.Partition
 	}
 	var due []incident
-	for s, in := range j.incidents {
+	for s, in := range e.incidents {
 		last, known := arrived[s.pair]
 		if last.After(in.Alert.Since) {
-			in.Partition = home[s.pair] // the one it fell silent on may be gone
+			in.Partition = partitionOf[s.pair] // the one it fell silent on may be gone
 		}
 		now := v.caughtUp[in.Partition]
 		if now.IsZero() {
 			continue // another instance's, or still being restored
 		}
-		switch last = later(last, v.latest(s.pair)); {
+		last = later(last, v.latest(s.pair))
+		switch {
 		case !in.Published:
 		case last.After(in.Alert.Since):
 			in.Alert = resolve(in.Alert, reasonResumed, last)
-		case !slices.ContainsFunc(j.rules, func(r config.SilentRule) bool { return r.Name == s.rule && r.Match(s.pair) }):
+		case !slices.ContainsFunc(e.rules, func(r config.SilentRule) bool { return r.Name == s.rule && r.Match(s.pair) }):
 			in.Alert = resolve(in.Alert, reasonRemoved, now)
 		case !known:
 			in.Alert = resolve(in.Alert, reasonGone, now)
@@ -87,32 +88,32 @@ func (j *judge) ending(v view) []incident {
 	return due
 }
 
-func (j *judge) beginning(v view) []incident {
+func (e *evaluator) firing(v view) []incident {
 	var due []incident
-	suspects := map[subject]time.Time{}
-	for _, r := range j.rules {
+	firstNoticed := map[alertKey]time.Time{}
+	for _, r := range e.rules {
 		for _, p := range v.pairs {
-			s, now := subject{p.Pair, r.Name}, v.caughtUp[p.Partition]
+			s, now := alertKey{p.Pair, r.Name}, v.caughtUp[p.Partition]
 			// Warm-up notifies no one, and a producer may leave out the timestamp.
-			if _, open := j.incidents[s]; open || p.Status.WarmingUp || p.Arrived.Unix() <= 0 {
+			if _, open := e.incidents[s]; open || p.Status.WarmingUp || p.Arrived.Unix() <= 0 {
 				continue
 			}
 			deadline, passed := r.Hours.After(p.Arrived, r.After, now)
 			if !passed || !r.Match(p.Pair) || !r.Hours.Open(now) || v.latest(p.Pair).After(p.Arrived) {
 				continue
 			}
-			noticed, ok := j.suspects[s]
+			noticed, ok := e.firstNoticed[s]
 			if !ok || noticed.Before(deadline) {
 				noticed = now
 			}
-			if noticed.Sub(deadline) > noticedLate && now.Sub(noticed) < min(benefitOfDoubt, r.After) {
-				suspects[s] = noticed
+			if noticed.Sub(deadline) > noticedLate && now.Sub(noticed) < min(resumeGrace, r.After) {
+				firstNoticed[s] = noticed
 				continue
 			}
 			due = append(due, incident{Alert: fire(r, p.Pair, p.Arrived, deadline), Partition: p.Partition})
 		}
 	}
-	j.suspects = suspects
+	e.firstNoticed = firstNoticed
 	return due
 }
 

@@ -27,57 +27,57 @@ import (
 
 var firstDay = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
 
-// A rig is a dashboard on real engines, with no Kafka between them.
-type rig struct {
+// A fixture is a dashboard on real engines, with no Kafka between them.
+type fixture struct {
 	t         *testing.T
-	board     *cache.Board
+	cache     *cache.Cache
 	dashboard *Dashboard
 	mux       *http.ServeMux
 	statuses  []stream.PairStatus
 	engines   map[string]*engine.Engine
-	trouble   error
+	notReady  error
 	owned     []stream.PairStatus
 	lag       atomic.Int64
 }
 
-func (r *rig) Desk() []stream.PairStatus { return slices.Clone(r.statuses) }
-func (r *rig) Ready() error              { return r.trouble }
+func (f *fixture) Desk() []stream.PairStatus { return slices.Clone(f.statuses) }
+func (f *fixture) Ready() error              { return f.notReady }
 
-func (r *rig) Stats() stream.Stats {
-	return stream.Stats{Pairs: r.owned, Partitions: []stream.PartitionStats{{Lag: r.lag.Load()}}}
+func (f *fixture) Stats() stream.Stats {
+	return stream.Stats{Pairs: f.owned, Partitions: []stream.PartitionStats{{Lag: f.lag.Load()}}}
 }
 
-func (r *rig) Engine(_ context.Context, pair string) (*engine.Engine, error) {
-	if e := r.engines[pair]; e != nil {
+func (f *fixture) Engine(_ context.Context, pair string) (*engine.Engine, error) {
+	if e := f.engines[pair]; e != nil {
 		return e, nil
 	}
 	return nil, errors.New("no such pair")
 }
 
-func newRig(t *testing.T) *rig {
+func newFixture(t *testing.T) *fixture {
 	t.Helper()
-	r := &rig{t: t, engines: map[string]*engine.Engine{}}
-	r.restart()
-	return r
+	f := &fixture{t: t, engines: map[string]*engine.Engine{}}
+	f.restart()
+	return f
 }
 
 // restart leaves the dashboard with nothing from the topics.
-func (r *rig) restart() {
-	r.board, r.mux = cache.New(), http.NewServeMux()
-	dashboard := New(r, r.board, "my.ticks")
-	dashboard.Mount(r.mux)
-	r.dashboard = dashboard
+func (f *fixture) restart() {
+	f.cache, f.mux = cache.New(), http.NewServeMux()
+	dashboard := New(f, f.cache, "my.ticks")
+	dashboard.Mount(f.mux)
+	f.dashboard = dashboard
 	var running sync.WaitGroup
-	running.Go(func() { dashboard.Run(r.t.Context()) })
-	r.t.Cleanup(running.Wait)
+	running.Go(func() { dashboard.Run(f.t.Context()) })
+	f.t.Cleanup(running.Wait)
 }
 
 // play gives a pair daily ticks of the given correlation, which from the tick
 // breakAt, if that is not 0, is close to 1.
-func (r *rig) play(pair string, ticks int, rho float64, breakAt int) {
+func (f *fixture) play(pair string, ticks int, rho float64, breakAt int) {
 	e, err := engine.New(pair, engine.Settings{Config: estimators.DefaultConfig(500), FalseAlarmEvery: 1e6})
 	if err != nil {
-		r.t.Fatal(err)
+		f.t.Fatal(err)
 	}
 	market := simulate.New(simulate.Spec{Seed: 1, Series: 2, Volatility: 0.01, ChangeAt: breakAt,
 		Before: simulate.Dependence{Copula: simulate.Gaussian, Rho: rho}, After: simulate.Dependence{Copula: simulate.T, Rho: 0.99}})
@@ -85,40 +85,40 @@ func (r *rig) play(pair string, ticks int, rho float64, breakAt int) {
 		returns := market.Next()
 		out, err := e.Step(engine.Tick{Pair: pair, Time: firstDay.AddDate(0, 0, i), X: returns[0], Y: returns[1]})
 		if err != nil {
-			r.t.Fatal(err)
+			f.t.Fatal(err)
 		}
 		if out.Reading != nil {
-			r.board.AddEstimates([]stream.Record{{Key: []byte(pair), Value: out.Reading.AppendJSON(nil), Time: time.Now()}})
+			f.cache.AddEstimates([]stream.Record{{Key: []byte(pair), Value: out.Reading.AppendJSON(nil), Time: time.Now()}})
 		}
 		for _, a := range out.Alerts {
-			r.publish(a)
+			f.publish(a)
 		}
 	}
-	r.engines[pair] = e
-	r.statuses = append(r.statuses, stream.PairStatus{Pair: pair, Arrived: time.Now().Add(-3 * time.Hour), Status: e.Status()})
+	f.engines[pair] = e
+	f.statuses = append(f.statuses, stream.PairStatus{Pair: pair, Arrived: time.Now().Add(-3 * time.Hour), Status: e.Status()})
 }
 
-func (r *rig) publish(a alerts.Alert) {
+func (f *fixture) publish(a alerts.Alert) {
 	message, err := json.Marshal(a)
 	if err != nil {
-		r.t.Fatal(err)
+		f.t.Fatal(err)
 	}
-	r.board.Alerts.Add([]stream.Record{{Value: message}})
+	f.cache.Alerts.Add([]stream.Record{{Value: message}})
 }
 
-func (r *rig) get(path string, status int) string {
-	r.t.Helper()
-	r.dashboard.shared = nil
+func (f *fixture) get(path string, status int) string {
+	f.t.Helper()
+	f.dashboard.lastSnapshot = nil
 	request, response := httptest.NewRequest(http.MethodGet, "/"+path, nil), httptest.NewRecorder()
 	request.Header.Set("Accept-Encoding", "gzip")
-	r.mux.ServeHTTP(response, request)
+	f.mux.ServeHTTP(response, request)
 	unzipped, err := gzip.NewReader(response.Body)
 	if err != nil || response.Code != status {
-		r.t.Fatalf("%s: status %d, %v: %s", path, response.Code, err, response.Body)
+		f.t.Fatalf("%s: status %d, %v: %s", path, response.Code, err, response.Body)
 	}
 	body, err := io.ReadAll(unzipped)
 	if err != nil {
-		r.t.Fatal(err)
+		f.t.Fatal(err)
 	}
 	return string(body)
 }
@@ -131,11 +131,11 @@ type document struct {
 	elements []string
 }
 
-func (r *rig) open(path string, status int, wantTexts ...string) document {
-	r.t.Helper()
-	root, err := html.Parse(strings.NewReader(r.get(path, status)))
+func (f *fixture) open(path string, status int, wantTexts ...string) document {
+	f.t.Helper()
+	root, err := html.Parse(strings.NewReader(f.get(path, status)))
 	if err != nil {
-		r.t.Fatal(err)
+		f.t.Fatal(err)
 	}
 	d := document{links: map[string]string{}}
 	var text strings.Builder
@@ -157,18 +157,18 @@ func (r *rig) open(path string, status int, wantTexts ...string) document {
 	d.text = text.String()
 	for _, want := range wantTexts {
 		if !strings.Contains(d.text, want) {
-			r.t.Errorf("%s lacks %q in %s", path, want, d.text)
+			f.t.Errorf("%s lacks %q in %s", path, want, d.text)
 		}
 	}
 	return d
 }
 
-func smallDesk(t *testing.T) *rig {
+func fourPairs(t *testing.T) *fixture {
 	t.Helper()
-	r := newRig(t)
-	r.play("a/filling", 130, 0.5, 0)
-	r.play("b/close", 800, 0.9, 0)
-	r.play("c/apart", 800, 0, 0)
-	r.play("d/breaks", 800, 0, 650)
-	return r
+	f := newFixture(t)
+	f.play("a/filling", 130, 0.5, 0)
+	f.play("b/close", 800, 0.9, 0)
+	f.play("c/apart", 800, 0, 0)
+	f.play("d/breaks", 800, 0, 650)
+	return f
 }
