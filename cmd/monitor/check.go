@@ -14,6 +14,7 @@ import (
 	"cotail/internal/config"
 	"cotail/internal/format/humanize"
 	"cotail/internal/notify"
+	"cotail/internal/service"
 )
 
 func init() {
@@ -94,7 +95,7 @@ func (c *checkCmd) chosenChannels(cfg *config.Config) ([]notify.Channel, error) 
 // describeConnections also makes the checks that "monitor run" leaves until after
 // loading, such as of certificates.
 func describeConnections(cfg *config.Config) (config.Section, error) {
-	kafka, err := cfg.Stream(nil)
+	kafka, err := service.StreamConfig(cfg, nil)
 	if err != nil {
 		return config.Section{}, err
 	}

@@ -68,7 +68,7 @@ type brokersFlag struct {
 }
 
 func (f brokersFlag) connect(cfg *config.Config, log *zap.Logger) (*stream.Client, error) {
-	kafka, err := cfg.Stream(f.Brokers)
+	kafka, err := service.StreamConfig(cfg, f.Brokers)
 	if err != nil {
 		return nil, blameFlag(err)
 	}

@@ -13,11 +13,9 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"cotail/stream"
 )
 
-// Kafka is the kafka section. What it leaves out is as in [stream.DefaultConfig].
+// Kafka is the kafka section. What it leaves out is nil or empty.
 type Kafka struct {
 	Brokers         []string       `yaml:"brokers"`
 	Group           string         `yaml:"group"`
@@ -79,16 +77,19 @@ type Topics struct {
 
 var topicName = regexp.MustCompile(`^[\w.-]{1,249}$`)
 
-func (t *Topics) settle() stream.Topics {
-	d := stream.DefaultConfig().Topics
-	return stream.Topics{
-		Ticks: cmp.Or(t.Ticks, d.Ticks), Estimates: cmp.Or(t.Estimates, d.Estimates), Alerts: cmp.Or(t.Alerts, d.Alerts),
-		Rejected: cmp.Or(t.Rejected, d.Rejected), State: cmp.Or(t.State, d.State),
+// WithDefaults returns the topics with the usual name for each that has none.
+func (t *Topics) WithDefaults() Topics {
+	return Topics{
+		Ticks:     cmp.Or(t.Ticks, "cotail.ticks"),
+		Estimates: cmp.Or(t.Estimates, "cotail.estimates"),
+		Alerts:    cmp.Or(t.Alerts, "cotail.alerts"),
+		Rejected:  cmp.Or(t.Rejected, "cotail.rejected"),
+		State:     cmp.Or(t.State, "cotail.state"),
 	}
 }
 
 func (t *Topics) validate() error {
-	s := t.settle()
+	s := t.WithDefaults()
 	keys := []string{"ticks", "estimates", "alerts", "rejected", "state"}
 	names := []string{s.Ticks, s.Estimates, s.Alerts, s.Rejected, s.State}
 	for i, name := range names {
@@ -166,32 +167,28 @@ func (s *SASL) validate() error {
 	return nil
 }
 
-// Stream returns how to use Kafka, with its certificates loaded. The addresses
-// of the --brokers flag, if any, beat the file's.
-func (c *Config) Stream(brokers []string) (stream.Config, error) {
-	s, k := stream.DefaultConfig(), &c.Kafka
-	brokers, err := splitBrokers(brokers)
+// Brokers returns the addresses of the --brokers flag, or else the file's, if any.
+func (c *Config) Brokers(flag []string) ([]string, error) {
+	brokers, err := splitBrokers(flag)
 	if err != nil {
-		return s, flagError(under("brokers", err))
+		return nil, flagError(under("brokers", err))
 	}
-	if len(brokers) > 0 {
-		s.Brokers = brokers
-	} else if len(k.Brokers) > 0 {
-		s.Brokers = k.Brokers
+	if len(brokers) == 0 {
+		return c.Kafka.Brokers, nil
 	}
-	s.Group, s.Topics = cmp.Or(k.Group, s.Group), k.Topics.settle()
-	s.Partitions, s.Replication = valueOr(k.Partitions, s.Partitions), valueOr(k.Replication, s.Replication)
-	s.SessionTimeout, s.CheckpointEvery = valueOr(k.SessionTimeout, s.SessionTimeout), valueOr(k.CheckpointEvery, s.CheckpointEvery)
-	s.Limits = c.Limits.settle(s.Limits)
-	if k.SASL != nil {
-		s.SASL = stream.SASL(*k.SASL)
+	return brokers, nil
+}
+
+// KafkaTLS reads the certificates of kafka.tls. It returns nil without that section.
+func (c *Config) KafkaTLS() (*tls.Config, error) {
+	if c.Kafka.TLS == nil {
+		return nil, nil
 	}
-	if k.TLS != nil {
-		if s.TLS, err = c.loadTLS(k.TLS); err != nil {
-			return s, c.locate(under("kafka.tls", err))
-		}
+	config, err := c.loadTLS(c.Kafka.TLS)
+	if err != nil {
+		return nil, c.locate(under("kafka.tls", err))
 	}
-	return s, c.checkWindowLimit()
+	return config, nil
 }
 
 // LoadKafka is [Load] for commands that only write to Kafka. It leaves out the

@@ -1,60 +1,27 @@
 package config_test
 
 import (
-	"errors"
+	"cmp"
+	"crypto/tls"
 	"fmt"
 	"os"
 	"path/filepath"
-	"reflect"
 	"strings"
 	"testing"
-	"time"
 
 	"cotail/internal/config"
 	"cotail/internal/testkit/testenv"
-	"cotail/stream"
 )
 
-func streamConfig(t *testing.T, text string, brokers ...string) (stream.Config, error) {
+// checkForService makes the checks that only the service needs.
+func checkForService(t *testing.T, text string) error {
 	t.Helper()
 	c, err := loadText(t, text, config.Settings{})
 	if err != nil {
-		return stream.Config{}, err
+		return err
 	}
-	return c.Stream(brokers)
-}
-
-func TestKafkaSection(t *testing.T) {
-	want := stream.DefaultConfig()
-	if got, err := streamConfig(t, ""); err != nil || !reflect.DeepEqual(got, want) {
-		t.Errorf("an empty config gave %+v and %v", got, err)
-	}
-
-	t.Setenv("BROKERS", "a:1, b:2")
-	const text = `
-kafka:
-  brokers: ${BROKERS}
-  group: desk
-  topics: {ticks: prices}
-  partitions: 3
-  replication: 2
-  session_timeout: 45s
-  checkpoint_every: 1m
-  sasl: {mechanism: SCRAM-SHA-512, username: u, password: p}
-limits: {pairs: 10, name_bytes: 20, message_bytes: 300, future: 0s}`
-	want.Brokers, want.Group, want.Topics.Ticks = []string{"a:1", "b:2"}, "desk", "prices"
-	want.Partitions, want.Replication, want.SessionTimeout, want.CheckpointEvery = 3, 2, 45*time.Second, time.Minute
-	want.SASL = stream.SASL{Mechanism: "scram-sha-512", Username: "u", Password: "p"}
-	want.Limits = stream.Limits{Pairs: 10, NameBytes: 20, MessageBytes: 300}
-	if got, err := streamConfig(t, text); err != nil || !reflect.DeepEqual(got, want) {
-		t.Errorf("got %+v and %v, want %+v", got, err, want)
-	}
-	if got, _ := streamConfig(t, text, "c:3"); !reflect.DeepEqual(got.Brokers, []string{"c:3"}) {
-		t.Errorf("--brokers gave %v", got.Brokers)
-	}
-	if _, err := streamConfig(t, text, "c"); !errors.As(err, new(*config.FlagError)) {
-		t.Errorf("a wrong --brokers gave %v", err)
-	}
+	_, err = c.KafkaTLS()
+	return cmp.Or(err, c.CheckWindowLimit())
 }
 
 func TestKafkaFaultsNameTheirKeyAndNoSecret(t *testing.T) {
@@ -73,7 +40,7 @@ func TestKafkaFaultsNameTheirKeyAndNoSecret(t *testing.T) {
 		`defaults: {window: 2000000}`:                                              "defaults.window: 2000000 is over the service's limit",
 		`{limits: {window: 2000}, pairs: [{match: a, window: 3000}]}`:              "pairs[0].window: 3000 is over the service's limit",
 	} {
-		_, err := streamConfig(t, text)
+		err := checkForService(t, text)
 		if got := fmt.Sprint(err); !strings.Contains(got, want) || !strings.Contains(got, "line 1") || strings.Contains(got, "hunter2") {
 			t.Errorf("%s\n got %v\nwant %s", text, err, want)
 		}
@@ -82,7 +49,7 @@ func TestKafkaFaultsNameTheirKeyAndNoSecret(t *testing.T) {
 
 func TestCertificatesLieBesideTheConfig(t *testing.T) {
 	dir, certificate := t.TempDir(), testenv.NewCertificate(t)
-	open := func(section string) (stream.Config, error) {
+	open := func(section string) (*tls.Config, error) {
 		for name, data := range map[string][]byte{
 			"c.pem": certificate.CertPEM, "k.pem": certificate.KeyPEM, "c.yaml": []byte("kafka: {tls: " + section + "}"),
 		} {
@@ -94,14 +61,14 @@ func TestCertificatesLieBesideTheConfig(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		return c.Stream(nil)
+		return c.KafkaTLS()
 	}
 	got, err := open("{ca_file: c.pem, cert_file: c.pem, key_file: k.pem, server_name: kafka}")
-	if err != nil || !got.TLS.RootCAs.Equal(certificate.Pool) || len(got.TLS.Certificates) != 1 || got.TLS.ServerName != "kafka" {
-		t.Errorf("got %+v and %v", got.TLS, err)
+	if err != nil || !got.RootCAs.Equal(certificate.Pool) || len(got.Certificates) != 1 || got.ServerName != "kafka" {
+		t.Errorf("got %+v and %v", got, err)
 	}
-	if got, err := open("{}"); err != nil || got.TLS == nil || got.TLS.RootCAs != nil {
-		t.Errorf("an empty section gave %+v and %v, want TLS with the system's roots", got.TLS, err)
+	if got, err := open("{}"); err != nil || got == nil || got.RootCAs != nil {
+		t.Errorf("an empty section gave %+v and %v, want TLS with the system's roots", got, err)
 	}
 	for _, wrong := range []string{"{ca_file: k.pem}", "{cert_file: k.pem, key_file: c.pem}"} {
 		if _, err := open(wrong); err == nil || !strings.Contains(err.Error(), "PEM format") {

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"time"
-
-	"cotail/stream"
 )
 
 const defaultWindowLimit = 1_000_000
@@ -29,18 +27,9 @@ func (l *Limits) validate() error {
 	)
 }
 
-func (l *Limits) settle(defaults stream.Limits) stream.Limits {
-	return stream.Limits{
-		Pairs:        valueOr(l.Pairs, defaults.Pairs),
-		NameBytes:    valueOr(l.NameBytes, defaults.NameBytes),
-		MessageBytes: valueOr(l.MessageBytes, defaults.MessageBytes),
-		Future:       valueOr(l.Future, defaults.Future),
-	}
-}
-
-// checkWindowLimit refuses a window too large at the start, and not when its
+// CheckWindowLimit refuses a window too large at the start, and not when its
 // first pair appears.
-func (c *Config) checkWindowLimit() error {
+func (c *Config) CheckWindowLimit() error {
 	most := valueOr(c.Limits.Window, defaultWindowLimit)
 	for entry := -1; entry < len(c.Pairs); entry++ {
 		size := valueOr(c.chosen(entry).Window, defaultWindow)

@@ -17,6 +17,7 @@ import (
 	"cotail/internal/config"
 	"cotail/internal/engine"
 	"cotail/internal/format/humanize"
+	"cotail/internal/kafka"
 	"cotail/internal/kafka/embedded"
 	"cotail/internal/marketdata"
 	"cotail/internal/marketdata/feed"
@@ -48,7 +49,7 @@ type demo struct {
 // Run shows the demo until ctx ends.
 func Run(ctx context.Context, opts Options) error {
 	opts.Config.Kafka = config.Kafka{}
-	kafka, err := opts.Config.Stream(nil)
+	settings, err := service.StreamConfig(opts.Config, nil)
 	if err != nil {
 		return err
 	}
@@ -57,8 +58,8 @@ func Run(ctx context.Context, opts Options) error {
 		return err
 	}
 	defer b.Close()
-	kafka.Brokers = []string{b.Addr()}
-	client, err := stream.NewClient(kafka, opts.Log)
+	settings.Brokers = []string{b.Addr()}
+	client, err := stream.NewClient(settings, opts.Log)
 	if err != nil {
 		return err
 	}
@@ -74,7 +75,9 @@ func Run(ctx context.Context, opts Options) error {
 		if err := client.CreateTopics(running); err != nil {
 			return err
 		}
-		tasks.Go(func() error { return client.Follow(running, kafka.Topics.Alerts, stream.Cursor{}, d.screen.showAlerts) })
+		tasks.Go(func() error {
+			return kafka.ClientOf(client).Follow(running, settings.Topics.Alerts, kafka.Cursor{}, d.screen.showAlerts)
+		})
 		tasks.Go(func() error { return d.screen.showEstimates(running, monitor) })
 		if opts.Pairs == nil {
 			return d.playMarket(running)

@@ -14,6 +14,7 @@ import (
 
 	"cotail/alerts"
 	"cotail/internal/format/humanize"
+	"cotail/internal/kafka"
 	"cotail/stream"
 )
 
@@ -51,7 +52,7 @@ func (s *screen) say(label, text string) {
 	s.print(label, lines)
 }
 
-func (s *screen) showAlerts(records []stream.Record) error {
+func (s *screen) showAlerts(records []kafka.Record) error {
 	for _, r := range records {
 		var a alerts.Alert
 		if json.Unmarshal(r.Value, &a) != nil {
