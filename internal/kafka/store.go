@@ -35,20 +35,24 @@ func (c *Client) Store(ctx context.Context, space string, values map[string][]by
 // the state topic, so call it rarely.
 func (c *Client) Load(ctx context.Context, space string) (map[string][]byte, error) {
 	prefix, values := []byte(c.storePrefix(space)), make(map[string][]byte)
-	err := c.MetaReader().ReadToEnd(ctx, func(r Record) {
-		key, inSpace := bytes.CutPrefix(r.Key, prefix)
-		switch {
-		case !inSpace:
-		case r.Value == nil:
-			delete(values, string(key))
-		default:
-			values[string(key)] = bytes.Clone(r.Value)
-		}
-	})
+	err := c.MetaReader().ReadToEnd(ctx, func(r Record) { applyStored(values, prefix, r) })
 	if err != nil {
 		return nil, err
 	}
 	return values, nil
+}
+
+// applyStored enters r in values if its key has the prefix, and reports whether it does.
+func applyStored(values map[string][]byte, prefix []byte, r Record) bool {
+	key, inSpace := bytes.CutPrefix(r.Key, prefix)
+	switch {
+	case !inSpace:
+	case r.Value == nil:
+		delete(values, string(key))
+	default:
+		values[string(key)] = bytes.Clone(r.Value)
+	}
+	return inSpace
 }
 
 func (c *Client) storePrefix(space string) string {
