@@ -14,13 +14,10 @@ var errUnknownPair = errors.New("no such pair")
 // Engine returns a copy of a pair's engine: as it is now if this instance owns
 // the pair, and otherwise from its last checkpoint, which is slow to read.
 func (m *Monitor) Engine(ctx context.Context, pair string) (*engine.Engine, error) {
-	m.statuses.mu.Lock()
 	id := -1
-	if seen := m.statuses.pairs[pair]; seen != nil {
-		id = latest(seen).Partition
+	if published := m.statuses.of(pair); published != nil {
+		id = choose(merge(nil, published)).Partition
 	}
-	m.statuses.mu.Unlock()
-
 	snapshot, err := m.findSnapshot(ctx, pair, id)
 	if err != nil {
 		return nil, err

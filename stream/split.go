@@ -29,25 +29,6 @@ func (c *statusCache) isHome(own *PairStatus) bool {
 	})
 }
 
-// dropLeftBehind keeps a pair's status only if its partition had the last tick.
-func (c *statusCache) dropLeftBehind(own []PairStatus) []PairStatus {
-	newest := make(map[string]PairStatus)
-	c.mu.Lock()
-	for name := range c.split {
-		newest[name] = latest(c.pairs[name])
-	}
-	c.mu.Unlock()
-	for _, p := range own {
-		if other, split := newest[p.Pair]; split && p.Arrived.After(other.Arrived) {
-			newest[p.Pair] = p
-		}
-	}
-	return slices.DeleteFunc(own, func(p PairStatus) bool {
-		other, split := newest[p.Pair]
-		return split && other.Partition != p.Partition
-	})
-}
-
 // splitPairs counts the pairs that have lately had ticks on several partitions.
 func (c *statusCache) splitPairs() (n int) {
 	c.mu.Lock()

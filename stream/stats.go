@@ -115,21 +115,32 @@ func (m *Monitor) count(t *counters) {
 func (m *Monitor) Stats() Stats {
 	s := m.counts()
 	s.SplitPairs = m.statuses.splitPairs()
+	s.Partitions, s.Pairs = m.Progress().Partitions, m.ownPairs()
+	return s
+}
+
+// Progress is how far an instance has read. It is the part of [Stats] whose cost
+// does not grow with the number of pairs.
+type Progress struct {
+	Rebalances uint64
+	Partitions []PartitionStats
+}
+
+// Progress returns the monitor's progress.
+func (m *Monitor) Progress() Progress {
+	m.mu.Lock()
+	progress := Progress{Rebalances: m.totals.rebalances}
+	m.mu.Unlock()
 
 	owned, _ := m.owned()
-	s.Pairs = make([]PairStatus, 0, m.pairs.Load())
 	for _, p := range owned {
 		p.mu.Lock()
 		stats := p.stats
 		stats.Pairs = len(p.pairs)
-		for _, pair := range p.pairs {
-			s.Pairs = append(s.Pairs, p.status(pair))
-		}
 		p.mu.Unlock()
-		s.Partitions = append(s.Partitions, stats)
+		progress.Partitions = append(progress.Partitions, stats)
 	}
-	s.Pairs = m.statuses.dropLeftBehind(s.Pairs)
-	return s
+	return progress
 }
 
 func (m *Monitor) counts() Stats {

@@ -31,13 +31,17 @@ type PairStatus struct {
 }
 
 func (p *partition) status(pair *pair) PairStatus {
-	// A producer may have set the timestamp, and in the wrong unit. JSON has no such years.
-	arrived := min(max(pair.arrived, -1), time.Now().UnixMilli())
-	s := PairStatus{Pair: pair.name, Partition: p.id, Arrived: time.UnixMilli(arrived).UTC(), Status: pair.engine.Status()}
+	s := PairStatus{Pair: pair.name, Partition: p.id, Arrived: pair.arrivedBy(time.Now()), Status: pair.engine.Status()}
 	if pair.revision > 1 && s.Status.Time.After(pair.first) {
 		s.Pace = float64(pair.revision-1) / s.Status.Time.Sub(pair.first).Seconds()
 	}
 	return s
+}
+
+// arrivedBy returns when the last tick arrived, and at the latest now. A producer
+// may have set the timestamp in the wrong unit, and JSON has no such years.
+func (p *pair) arrivedBy(now time.Time) time.Time {
+	return time.UnixMilli(min(max(p.arrived, -1), now.UnixMilli())).UTC()
 }
 
 func (p *partition) markChanged(pair *pair) {

@@ -2,16 +2,15 @@ package stream
 
 import (
 	"bytes"
-	"cmp"
 	"context"
-	"cotail/internal/kafka"
 	"encoding/json"
 	"fmt"
 	"maps"
 	"net/url"
-	"slices"
 	"strconv"
 	"sync"
+
+	"cotail/internal/kafka"
 
 	"go.uber.org/zap"
 )
@@ -88,24 +87,25 @@ func (c *statusCache) put(name string, partition int, message []byte) {
 	}
 }
 
-// latest returns the status from the partition that had the pair's last tick.
-func latest(seen []cachedStatus) PairStatus {
-	return slices.MaxFunc(seen, func(a, b cachedStatus) int { return a.status().Arrived.Compare(b.status().Arrived) }).status()
+// all returns the statuses of every pair.
+func (c *statusCache) all() map[string][]cachedStatus {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return maps.Clone(c.pairs)
 }
 
-// Pairs returns the status of every pair of the group by name, whichever instance
-// owns it. It is a second or so behind, and more with thousands of pairs.
-func (m *Monitor) Pairs() []PairStatus {
-	m.statuses.mu.Lock()
-	pairs := slices.Collect(maps.Values(m.statuses.pairs))
-	m.statuses.mu.Unlock()
+// of returns a pair's statuses.
+func (c *statusCache) of(pair string) []cachedStatus {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.pairs[pair]
+}
 
-	all := make([]PairStatus, 0, len(pairs))
-	for _, seen := range pairs {
-		if status := latest(seen); status.Pair != "" {
-			all = append(all, status)
-		}
+// ifSplit returns a pair's statuses if there are several, which spares decoding
+// those of all other pairs.
+func (c *statusCache) ifSplit(pair string) []cachedStatus {
+	if statuses := c.of(pair); len(statuses) > 1 {
+		return statuses
 	}
-	slices.SortFunc(all, func(a, b PairStatus) int { return cmp.Compare(a.Pair, b.Pair) })
-	return all
+	return nil
 }

@@ -159,32 +159,6 @@ func formatPosition(at time.Time, seq int64) string {
 	return fmt.Sprintf("%s seq %d", at.UTC().Format(time.RFC3339Nano), seq)
 }
 
-// Status is where a pair stands.
-type Status struct {
-	Pair      string              `json:"pair"`
-	Ticks     int64               `json:"ticks"`      // accepted so far
-	Time      time.Time           `json:"time"`       // of the last one
-	WarmingUp bool                `json:"warming_up"` // that one was warm-up
-	Filled    int                 `json:"filled"`
-	Window    int                 `json:"window"`
-	Detector  float64             `json:"detector"` // how near a jump alert is, from 0 to 1
-	Reading   *estimators.Reading `json:"estimate"` // nil while the window fills
-	Firing    []alerts.Alert      `json:"firing"`
-}
-
-// Status returns a copy of where the pair stands.
-func (e *Engine) Status() Status {
-	s := Status{
-		Pair: e.reading.Pair, Ticks: e.ticks, Time: e.reading.Time, WarmingUp: e.warmingUp,
-		Filled: e.tracker.Window().Len(), Window: e.settings.Size,
-		Detector: e.watcher.Progress(), Firing: e.watcher.Firing(),
-	}
-	if e.tracker.Estimate() != nil {
-		s.Reading = new(e.reading)
-	}
-	return s
-}
-
 // Exceedances returns the ticks behind the estimate, in no particular order, at
 // today's volatility: in the units of the estimate's thresholds.
 func (e *Engine) Exceedances() []window.Point {

@@ -7,10 +7,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"cotail/internal/kafka"
 	"cotail/internal/service/silence"
 	"cotail/internal/web"
 	"cotail/internal/web/cache"
-	"cotail/stream"
 )
 
 // estimatesReadBack is how many records of each partition a starting instance
@@ -29,7 +29,7 @@ const (
 // every pair.
 func (s *Service) mountDashboard(ctx context.Context, tasks *errgroup.Group, mux *http.ServeMux) {
 	c := cache.New()
-	dashboard := web.New(s.Monitor, c, s.Client.Topics().Ticks)
+	dashboard := web.New(s.Monitor, c, s.Kafka.Topics().Ticks)
 	dashboard.Mount(mux)
 	tasks.Go(func() error { dashboard.Run(ctx); return nil })
 	tasks.Go(func() error { return s.followEstimates(ctx, c, dashboard) })
@@ -37,12 +37,12 @@ func (s *Service) mountDashboard(ctx context.Context, tasks *errgroup.Group, mux
 }
 
 func (s *Service) followEstimates(ctx context.Context, c *cache.Cache, dashboard *web.Dashboard) error {
-	topic := s.Client.Topics().Estimates
-	from, err := s.Client.Tail(ctx, topic, estimatesReadBack)
+	topic := s.Kafka.Topics().Estimates
+	from, err := s.Kafka.Tail(ctx, topic, estimatesReadBack)
 	if err != nil {
 		return err
 	}
-	return s.Client.Follow(ctx, topic, from, func(records []stream.Record) error {
+	return s.Kafka.Follow(ctx, topic, from, func(records []kafka.Record) error {
 		c.AddEstimates(records)
 		dashboard.ThrottleOnLag(ctx)
 		if len(records) < smallBatch {
@@ -53,19 +53,19 @@ func (s *Service) followEstimates(ctx context.Context, c *cache.Cache, dashboard
 }
 
 func (s *Service) followAlerts(ctx context.Context, log *cache.AlertLog) error {
-	topic := s.Client.Topics().Alerts
-	from, err := s.Client.Tail(ctx, topic, cache.AlertsKept)
+	topic := s.Kafka.Topics().Alerts
+	from, err := s.Kafka.Tail(ctx, topic, cache.AlertsKept)
 	if err != nil {
 		return err
 	}
 	// No pair's status has these. They are loaded after the tail is taken, so
 	// that their ends are among the records to come.
-	silent, err := silence.Firing(ctx, s.Client)
+	silent, err := silence.Firing(ctx, s.Kafka)
 	if err != nil {
 		return err
 	}
 	log.AddFiring(silent)
-	return s.Client.Follow(ctx, topic, from, func(records []stream.Record) error {
+	return s.Kafka.Follow(ctx, topic, from, func(records []kafka.Record) error {
 		log.Add(records)
 		return nil
 	})

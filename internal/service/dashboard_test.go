@@ -13,6 +13,7 @@ import (
 
 	"cotail/estimators"
 	"cotail/internal/config"
+	"cotail/internal/kafka"
 	"cotail/internal/kafka/embedded"
 	"cotail/stream"
 )
@@ -24,26 +25,26 @@ func TestDashboardRecallsWhatWasPublishedBeforeItsStart(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	kafka, err := embedded.Start(embedded.Options{Listen: "127.0.0.1:0"})
+	broker, err := embedded.Start(embedded.Options{Listen: "127.0.0.1:0"})
 	must(err)
-	defer kafka.Close()
+	defer broker.Close()
 	settings := stream.DefaultConfig()
-	settings.Brokers = []string{kafka.Addr()}
+	settings.Brokers = []string{broker.Addr()}
 	client, err := stream.NewClient(settings, zap.NewNop())
 	must(err)
 	defer client.Close()
 	must(client.CreateTopics(t.Context()))
 
-	var estimates []stream.Record
+	var estimates []kafka.Record
 	for day := range 20 * 365 {
 		r := estimators.Reading{Pair: "a/b", Time: time.Date(2000, 1, 1+day, 0, 0, 0, 0, time.UTC), Tail: "lower"}
-		estimates = append(estimates, stream.Record{Key: []byte(r.Pair), Value: r.AppendJSON(nil)})
+		estimates = append(estimates, kafka.Record{Key: []byte(r.Pair), Value: r.AppendJSON(nil)})
 	}
 	const alert = `{"id":"1","pair":"a/b","rule":"tdc_jump","state":"firing"}`
-	must(client.Publish(t.Context(), settings.Topics.Estimates, estimates...))
-	must(client.Publish(t.Context(), settings.Topics.Alerts, stream.Record{Key: []byte("a/b"), Value: []byte(alert)}))
+	must(kafka.ClientOf(client).Publish(t.Context(), settings.Topics.Estimates, estimates...))
+	must(kafka.ClientOf(client).Publish(t.Context(), settings.Topics.Alerts, kafka.Record{Key: []byte("a/b"), Value: []byte(alert)}))
 	// The topic no longer has this one, and its partition is no instance's.
-	must(client.Store(t.Context(), "silence", map[string][]byte{`"a/b""dead_feed"`: []byte(`{"partition":99,"published":true,
+	must(kafka.ClientOf(client).Store(t.Context(), "silence", map[string][]byte{`"a/b""dead_feed"`: []byte(`{"partition":99,"published":true,
 		"alert":{"id":"2","pair":"a/b","rule":"dead_feed","state":"firing","severity":"critical","time":"2020-01-01T00:00:00Z"}}`)}))
 
 	cfg, err := config.Load("", config.Settings{})

@@ -21,7 +21,7 @@ func (s *Service) logFalseAlarms(ctx context.Context) error {
 			return nil
 		case <-time.After(wait):
 		}
-		perSecond, pairs := s.falseAlarmRate(s.Monitor.Desk())
+		perSecond, pairs := s.falseAlarmRate(s.Monitor.Pairs())
 		if perSecond > 0 && (perSecond > 2*logged || perSecond < logged/2) {
 			logged = perSecond
 			s.Log.Info("at the present pace of ticks, chance alone will raise a false alarm about every "+humanize.Span(1/perSecond),

@@ -16,8 +16,8 @@ func (s *Service) startNotifying(ctx context.Context, tasks *errgroup.Group) err
 	if err != nil {
 		return err
 	}
-	topic := s.Client.Topics().Alerts
-	notifier := notify.New(s.Client, topic, channels, s.Log)
+	topic := s.Kafka.Topics().Alerts
+	notifier := notify.New(s.Kafka, topic, channels, s.Log)
 	if err := s.Registry.Register(notifier); err != nil {
 		return err
 	}
@@ -26,7 +26,7 @@ func (s *Service) startNotifying(ctx context.Context, tasks *errgroup.Group) err
 	}
 	tasks.Go(func() error { return notifier.Run(ctx) })
 
-	watcher := silence.Watcher{Kafka: s.Client, Monitor: s.Monitor, Topic: topic, Rules: s.Config.SilentRules(), Log: s.Log}
+	watcher := silence.Watcher{Kafka: s.Kafka, Monitor: s.Monitor, Topic: topic, Rules: s.Config.SilentRules(), Log: s.Log}
 	tasks.Go(func() error { return watcher.Run(ctx) })
 	return nil
 }

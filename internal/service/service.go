@@ -16,6 +16,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"cotail/internal/config"
+	"cotail/internal/kafka"
 	"cotail/internal/web"
 	"cotail/stream"
 )
@@ -27,13 +28,14 @@ type Service struct {
 	Config   *config.Config
 	Log      *zap.Logger
 	Client   *stream.Client
+	Kafka    *kafka.Client // the same connection as Client
 	Monitor  *stream.Monitor
 	Registry *prometheus.Registry
 }
 
 // New returns a service that runs monitor, which must be on client.
 func New(cfg *config.Config, client *stream.Client, monitor *stream.Monitor, log *zap.Logger) *Service {
-	return &Service{Config: cfg, Log: log, Client: client, Monitor: monitor, Registry: prometheus.NewRegistry()}
+	return &Service{Config: cfg, Log: log, Client: client, Kafka: kafka.ClientOf(client), Monitor: monitor, Registry: prometheus.NewRegistry()}
 }
 
 // Run serves HTTP on listener and processes ticks, until ctx ends or a part

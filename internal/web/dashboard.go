@@ -31,8 +31,8 @@ var pages = template.Must(view.Templates().ParseFS(files, "page.html"))
 
 // A Monitor is what the dashboard needs of a [stream.Monitor].
 type Monitor interface {
-	Desk() []stream.PairStatus
-	Stats() stream.Stats
+	Pairs() []stream.PairStatus
+	Progress() stream.Progress
 	Engine(ctx context.Context, pair string) (*engine.Engine, error)
 	Ready() error
 }

@@ -13,7 +13,7 @@ import (
 
 	"cotail/alerts"
 	"cotail/estimators"
-	"cotail/stream"
+	"cotail/internal/kafka"
 )
 
 func TestNoPairsYet(t *testing.T) {
@@ -115,15 +115,14 @@ func TestAPIGivesTheVeryLatestEstimate(t *testing.T) {
 	f := fourPairs(t)
 	latest := f.engines["b/close"].Status().Reading
 	latest.Seq, latest.TDC = 1, 0.123456789 // in the same instant, and not yet in a status
-	f.cache.AddEstimates([]stream.Record{{Key: []byte(latest.Pair), Value: latest.AppendJSON(nil)}})
+	f.cache.AddEstimates([]kafka.Record{{Key: []byte(latest.Pair), Value: latest.AppendJSON(nil)}})
 	var got []estimators.Reading
 	if err := json.Unmarshal([]byte(f.get("api/pairs", 200)), &got); err != nil || len(got) != 3 || got[0].TDC != latest.TDC {
 		t.Errorf("got %+v (%v)", got, err)
 	}
 
 	latest.Seq, latest.TDC = 2, 0.987654321 // made here, and not yet read back
-	f.owned = []stream.PairStatus{f.statuses[1]}
-	f.owned[0].Status.Reading = latest
+	f.statuses[1].Status.Reading = latest
 	if err := json.Unmarshal([]byte(f.get("api/pairs", 200)), &got); err != nil || len(got) != 3 || got[0].TDC != latest.TDC {
 		t.Errorf("got %+v (%v)", got, err)
 	}

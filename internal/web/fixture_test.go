@@ -20,6 +20,7 @@ import (
 	"cotail/alerts"
 	"cotail/estimators"
 	"cotail/internal/engine"
+	"cotail/internal/kafka"
 	"cotail/internal/marketdata/simulate"
 	"cotail/internal/web/cache"
 	"cotail/stream"
@@ -36,15 +37,14 @@ type fixture struct {
 	statuses  []stream.PairStatus
 	engines   map[string]*engine.Engine
 	notReady  error
-	owned     []stream.PairStatus
 	lag       atomic.Int64
 }
 
-func (f *fixture) Desk() []stream.PairStatus { return slices.Clone(f.statuses) }
-func (f *fixture) Ready() error              { return f.notReady }
+func (f *fixture) Pairs() []stream.PairStatus { return slices.Clone(f.statuses) }
+func (f *fixture) Ready() error               { return f.notReady }
 
-func (f *fixture) Stats() stream.Stats {
-	return stream.Stats{Pairs: f.owned, Partitions: []stream.PartitionStats{{Lag: f.lag.Load()}}}
+func (f *fixture) Progress() stream.Progress {
+	return stream.Progress{Partitions: []stream.PartitionStats{{Lag: f.lag.Load()}}}
 }
 
 func (f *fixture) Engine(_ context.Context, pair string) (*engine.Engine, error) {
@@ -88,7 +88,7 @@ func (f *fixture) play(pair string, ticks int, rho float64, breakAt int) {
 			f.t.Fatal(err)
 		}
 		if out.Reading != nil {
-			f.cache.AddEstimates([]stream.Record{{Key: []byte(pair), Value: out.Reading.AppendJSON(nil), Time: time.Now()}})
+			f.cache.AddEstimates([]kafka.Record{{Key: []byte(pair), Value: out.Reading.AppendJSON(nil), Time: time.Now()}})
 		}
 		for _, a := range out.Alerts {
 			f.publish(a)
@@ -103,7 +103,7 @@ func (f *fixture) publish(a alerts.Alert) {
 	if err != nil {
 		f.t.Fatal(err)
 	}
-	f.cache.Alerts.Add([]stream.Record{{Value: message}})
+	f.cache.Alerts.Add([]kafka.Record{{Value: message}})
 }
 
 func (f *fixture) get(path string, status int) string {

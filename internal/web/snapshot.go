@@ -46,23 +46,8 @@ func (d *Dashboard) snapshot() *snapshot {
 	return s
 }
 
-// pairs returns every pair of the group. Those of this instance are as they are
-// now; the others' statuses are a moment old.
-func (d *Dashboard) pairs() []cache.Pair {
-	statuses := d.monitor.Desk()
-	places := make(map[string]int, len(statuses))
-	for i := range statuses {
-		places[statuses[i].Pair] = i
-	}
-	for _, own := range d.monitor.Stats().Pairs {
-		if i, ok := places[own.Pair]; !ok {
-			places[own.Pair], statuses = len(statuses), append(statuses, own)
-		} else if newer := !own.Arrived.Before(statuses[i].Arrived); newer && (own.Status.Reading != nil || statuses[i].Status.Reading == nil) {
-			statuses[i] = own
-		}
-	}
-	return d.cache.Pairs(statuses)
-}
+// pairs returns every pair of the group, with its latest estimate.
+func (d *Dashboard) pairs() []cache.Pair { return d.cache.Pairs(d.monitor.Pairs()) }
 
 func trueFirst(a, b bool) int {
 	switch {

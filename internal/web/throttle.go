@@ -32,7 +32,7 @@ func (d *Dashboard) idle() bool {
 }
 
 func (d *Dashboard) lag() (ticks int64) {
-	for _, p := range d.monitor.Stats().Partitions {
+	for _, p := range d.monitor.Progress().Partitions {
 		ticks += p.Lag
 	}
 	return ticks

@@ -42,11 +42,7 @@ type evaluator struct {
 // A view is what an instance knows of its pairs at one moment.
 type view struct {
 	caughtUp map[int]time.Time // of the partitions it owns
-	pairs    []stream.PairStatus
-
-	// latest returns a pair's last arrival on any partition. A pair that has moved
-	// stays behind on its old one, silent for ever.
-	latest func(pair string) time.Time
+	arrivals []stream.Arrival
 }
 
 // evaluate returns the incidents that have a message to publish.
@@ -56,22 +52,23 @@ func (e *evaluator) resolving(v view) []incident {
 	if len(e.incidents) == 0 {
 		return nil
 	}
-	arrived := make(map[string]time.Time, len(v.pairs))
-	partitionOf := make(map[string]int, len(v.pairs))
-	for _, p := range v.pairs {
-		arrived[p.Pair], partitionOf[p.Pair] = later(arrived[p.Pair], p.Arrived), p.Partition
+	latest := make(map[string]stream.Arrival, len(v.arrivals))
+	for _, a := range v.arrivals {
+		if other, split := latest[a.Pair]; !split || a.Time.After(other.Time) {
+			latest[a.Pair] = a
+		}
 	}
 	var due []incident
 	for s, in := range e.incidents {
-		last, known := arrived[s.pair]
-		if last.After(in.Alert.Since) {
-			in.Partition = partitionOf[s.pair] // the one it fell silent on may be gone
+		arrival, known := latest[s.pair]
+		if arrival.Time.After(in.Alert.Since) {
+			in.Partition = arrival.Partition // the one it fell silent on may be gone
 		}
 		now := v.caughtUp[in.Partition]
 		if now.IsZero() {
 			continue // another instance's, or still being restored
 		}
-		last = later(last, v.latest(s.pair))
+		last := later(arrival.Time, arrival.Elsewhere)
 		switch {
 		case !in.Published:
 		case last.After(in.Alert.Since):
@@ -92,14 +89,15 @@ func (e *evaluator) firing(v view) []incident {
 	var due []incident
 	firstNoticed := map[alertKey]time.Time{}
 	for _, r := range e.rules {
-		for _, p := range v.pairs {
+		for _, p := range v.arrivals {
 			s, now := alertKey{p.Pair, r.Name}, v.caughtUp[p.Partition]
 			// Warm-up notifies no one, and a producer may leave out the timestamp.
-			if _, open := e.incidents[s]; open || p.Status.WarmingUp || p.Arrived.Unix() <= 0 {
+			if _, open := e.incidents[s]; open || p.WarmingUp || p.Time.Unix() <= 0 {
 				continue
 			}
-			deadline, passed := r.Hours.After(p.Arrived, r.After, now)
-			if !passed || !r.Match(p.Pair) || !r.Hours.Open(now) || v.latest(p.Pair).After(p.Arrived) {
+			deadline, passed := r.Hours.After(p.Time, r.After, now)
+			// A pair that has moved stays on its old partition, silent for ever.
+			if !passed || !r.Match(p.Pair) || !r.Hours.Open(now) || p.Elsewhere.After(p.Time) {
 				continue
 			}
 			noticed, ok := e.firstNoticed[s]
@@ -110,7 +108,7 @@ func (e *evaluator) firing(v view) []incident {
 				firstNoticed[s] = noticed
 				continue
 			}
-			due = append(due, incident{Alert: fire(r, p.Pair, p.Arrived, deadline), Partition: p.Partition})
+			due = append(due, incident{Alert: fire(r, p.Pair, p.Time, deadline), Partition: p.Partition})
 		}
 	}
 	e.firstNoticed = firstNoticed

@@ -6,13 +6,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
-	"sync"
 	"time"
 
 	"go.uber.org/zap"
 
 	"cotail/alerts"
 	"cotail/internal/config"
+	"cotail/internal/kafka"
 	"cotail/stream"
 )
 
@@ -23,17 +23,17 @@ const (
 	idleEvery = 5 * time.Second
 )
 
-// Kafka is the part of [stream.Client] that a watcher needs.
+// Kafka is the part of [kafka.Client] that a watcher needs.
 type Kafka interface {
-	Publish(ctx context.Context, topic string, records ...stream.Record) error
+	Publish(ctx context.Context, topic string, records ...kafka.Record) error
 	Load(ctx context.Context, space string) (map[string][]byte, error)
 	Store(ctx context.Context, space string, values map[string][]byte) error
 }
 
 // Monitor is the part of [stream.Monitor] that a watcher needs.
 type Monitor interface {
-	Stats() stream.Stats
-	Desk() []stream.PairStatus
+	Progress() stream.Progress
+	Arrivals() []stream.Arrival
 }
 
 // A Watcher applies silent rules to the pairs that this instance owns. Its open
@@ -61,33 +61,30 @@ func (w Watcher) Run(ctx context.Context) error {
 			return ctx.Err()
 		}
 		var err error
-		stats := w.Monitor.Stats()
-		if e.incidents == nil || stats.Rebalances != loadedAt {
+		progress := w.Monitor.Progress()
+		if e.incidents == nil || progress.Rebalances != loadedAt {
 			if e.incidents, err = w.load(ctx); err != nil {
 				return err
 			}
-			loadedAt = stats.Rebalances
-			continue // loading waits out an outage, so stats may be old by now
+			loadedAt = progress.Rebalances
+			continue // loading waits out an outage, so the progress may be old by now
 		}
-		if err := w.publish(ctx, &e, e.evaluate(w.view(stats))); err != nil {
+		if len(e.rules) == 0 && len(e.incidents) == 0 {
+			continue
+		}
+		if err := w.publish(ctx, &e, e.evaluate(w.view(progress))); err != nil {
 			return err
 		}
 	}
 }
 
-func (w Watcher) view(stats stream.Stats) view {
-	v := view{caughtUp: map[int]time.Time{}, pairs: stats.Pairs}
-	for _, p := range stats.Partitions {
+// view reads the arrivals after the progress, so that they include every tick
+// up to when a partition was caught up.
+func (w Watcher) view(progress stream.Progress) view {
+	v := view{caughtUp: map[int]time.Time{}, arrivals: w.Monitor.Arrivals()}
+	for _, p := range progress.Partitions {
 		v.caughtUp[p.Partition] = p.CaughtUp
 	}
-	arrivals := sync.OnceValue(func() map[string]time.Time {
-		arrived := map[string]time.Time{}
-		for _, p := range w.Monitor.Desk() {
-			arrived[p.Pair] = p.Arrived
-		}
-		return arrived
-	})
-	v.latest = func(pair string) time.Time { return arrivals()[pair] }
 	return v
 }
 
@@ -106,8 +103,8 @@ func (w Watcher) load(ctx context.Context) (map[alertKey]incident, error) {
 }
 
 // Firing returns the group's alerts of silent feeds that have yet to end.
-func Firing(ctx context.Context, kafka Kafka) ([]alerts.Alert, error) {
-	incidents, err := Watcher{Kafka: kafka, Log: zap.NewNop()}.load(ctx) // a running one reports damage
+func Firing(ctx context.Context, store Kafka) ([]alerts.Alert, error) {
+	incidents, err := Watcher{Kafka: store, Log: zap.NewNop()}.load(ctx) // a running one reports damage
 	var firing []alerts.Alert
 	for _, in := range incidents {
 		if in.Alert.State == alerts.Firing {
@@ -127,7 +124,7 @@ func (w Watcher) publish(ctx context.Context, e *evaluator, due []incident) erro
 		return cmp.Or(a.Alert.Time.Compare(b.Alert.Time), cmp.Compare(a.Alert.Pair, b.Alert.Pair))
 	})
 	before, after := map[string][]byte{}, map[string][]byte{}
-	var records []stream.Record
+	var records []kafka.Record
 	for _, in := range due {
 		message, errMessage := json.Marshal(in.Alert)
 		unsent, errUnsent := json.Marshal(incident{in.Alert, in.Partition, false})
@@ -143,7 +140,7 @@ func (w Watcher) publish(ctx context.Context, e *evaluator, due []incident) erro
 		}
 		key := fmt.Sprintf("%q%q", in.Alert.Pair, in.Alert.Rule)
 		before[key], after[key] = unsent, sent
-		records = append(records, stream.Record{Key: []byte(in.Alert.Pair), Value: message})
+		records = append(records, kafka.Record{Key: []byte(in.Alert.Pair), Value: message})
 		w.Log.Info("alert", zap.String("pair", in.Alert.Pair), zap.String("rule", in.Alert.Rule), zap.String("state", string(in.Alert.State)), zap.String("id", in.Alert.ID))
 	}
 	if err := w.Kafka.Store(ctx, space, before); err != nil {

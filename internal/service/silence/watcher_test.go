@@ -15,6 +15,7 @@ import (
 
 	"cotail/alerts"
 	"cotail/internal/config"
+	"cotail/internal/kafka"
 	"cotail/internal/marketdata/calendar"
 	"cotail/internal/notify/notifytest"
 	"cotail/stream"
@@ -27,8 +28,7 @@ type fixture struct {
 	*notifytest.Kafka
 
 	mu         sync.Mutex
-	pair       stream.PairStatus
-	elsewhere  time.Time // when the pair last ticked on another partition
+	pair       stream.Arrival
 	stuckSince time.Time // when the monitor last had no unread tick, if not now
 	away, gone bool      // the partition is another instance's; the pair is unknown
 	rebalances uint64
@@ -37,14 +37,14 @@ type fixture struct {
 func withFixture(t *testing.T, test func(f *fixture)) {
 	t.Helper()
 	synctest.Test(t, func(t *testing.T) {
-		test(&fixture{T: t, Kafka: notifytest.NewKafka(), pair: stream.PairStatus{Pair: "a/b", Arrived: time.Now()}})
+		test(&fixture{T: t, Kafka: notifytest.NewKafka(), pair: stream.Arrival{Pair: "a/b", Time: time.Now()}})
 	})
 }
 
-func (f *fixture) Stats() stream.Stats {
+func (f *fixture) Progress() stream.Progress {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	s := stream.Stats{Rebalances: f.rebalances}
+	s := stream.Progress{Rebalances: f.rebalances}
 	if f.away {
 		return s
 	}
@@ -52,16 +52,16 @@ func (f *fixture) Stats() stream.Stats {
 	if !f.stuckSince.IsZero() {
 		s.Partitions[0].CaughtUp = f.stuckSince
 	}
-	if !f.gone {
-		s.Pairs = []stream.PairStatus{f.pair}
-	}
 	return s
 }
 
-func (f *fixture) Desk() []stream.PairStatus {
+func (f *fixture) Arrivals() []stream.Arrival {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return []stream.PairStatus{{Pair: f.pair.Pair, Arrived: later(f.pair.Arrived, f.elsewhere)}}
+	if f.away || f.gone {
+		return nil
+	}
+	return []stream.Arrival{f.pair}
 }
 
 func (f *fixture) change(do func()) {
@@ -70,12 +70,12 @@ func (f *fixture) change(do func()) {
 	do()
 }
 
-func (f *fixture) tick() { f.change(func() { f.pair.Arrived = time.Now() }) }
+func (f *fixture) tick() { f.change(func() { f.pair.Time = time.Now() }) }
 
-func (f *fixture) start(kafka Kafka, rules ...config.SilentRule) (stop func()) {
+func (f *fixture) start(client Kafka, rules ...config.SilentRule) (stop func()) {
 	ctx, cancel := context.WithCancel(f.Context())
 	var running sync.WaitGroup
-	running.Go(func() { _ = Watcher{kafka, f, "alerts", rules, zap.NewNop()}.Run(ctx) })
+	running.Go(func() { _ = Watcher{client, f, "alerts", rules, zap.NewNop()}.Run(ctx) })
 	return func() { cancel(); running.Wait() }
 }
 
@@ -150,7 +150,7 @@ func TestNoOneIsPagedWhileTheMarketIsClosed(t *testing.T) {
 			Days:     [7]bool{false, true, true, true, true, true, false},
 			Sessions: []calendar.Session{{Open: 9 * time.Hour, Close: 17 * time.Hour}},
 		}
-		f.pair.Arrived = time.Now().Add(-12 * time.Hour) // the feed died at noon on Friday, unwatched
+		f.pair.Time = time.Now().Add(-12 * time.Hour) // the feed died at noon on Friday, unwatched
 		time.Sleep(56 * time.Hour)
 		f.start(f, rule)
 		f.after(time.Hour)
@@ -161,9 +161,9 @@ func TestNoOneIsPagedWhileTheMarketIsClosed(t *testing.T) {
 func TestPairsThatAreNotSilent(t *testing.T) {
 	for name, arrange := range map[string]func(*fixture, *config.SilentRule){
 		"not matched":    func(_ *fixture, rule *config.SilentRule) { rule.Match = func(string) bool { return false } },
-		"only warmed up": func(f *fixture, _ *config.SilentRule) { f.pair.Status.WarmingUp = true },
-		"no timestamps":  func(f *fixture, _ *config.SilentRule) { f.pair.Arrived = time.UnixMilli(-1) },
-		"moved":          func(f *fixture, _ *config.SilentRule) { f.elsewhere = time.Now().Add(time.Minute) },
+		"only warmed up": func(f *fixture, _ *config.SilentRule) { f.pair.WarmingUp = true },
+		"no timestamps":  func(f *fixture, _ *config.SilentRule) { f.pair.Time = time.UnixMilli(-1) },
+		"moved":          func(f *fixture, _ *config.SilentRule) { f.pair.Elsewhere = time.Now().Add(time.Minute) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			withFixture(t, func(f *fixture) {
@@ -221,7 +221,7 @@ type dying struct {
 	publishes bool
 }
 
-func (d dying) Publish(ctx context.Context, topic string, records ...stream.Record) error {
+func (d dying) Publish(ctx context.Context, topic string, records ...kafka.Record) error {
 	if d.publishes {
 		_ = d.Kafka.Publish(ctx, topic, records...)
 	}

@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"cotail/alerts"
-	"cotail/stream"
+	"cotail/internal/kafka"
 )
 
 // AlertsKept is how many alert messages an [AlertLog] holds.
@@ -50,7 +50,7 @@ func (l *AlertLog) init() {
 }
 
 // Add takes records of the alert topic, and skips any that is not an alert.
-func (l *AlertLog) Add(records []stream.Record) {
+func (l *AlertLog) Add(records []kafka.Record) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.init()

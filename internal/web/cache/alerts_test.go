@@ -6,17 +6,17 @@ import (
 	"testing"
 
 	"cotail/alerts"
-	"cotail/stream"
+	"cotail/internal/kafka"
 )
 
-func message(id any, state alerts.State) []stream.Record {
-	return []stream.Record{{Value: fmt.Appendf(nil, `{"id":"%v","state":%q,"of_a_later_release":1}`, id, state)}}
+func message(id any, state alerts.State) []kafka.Record {
+	return []kafka.Record{{Value: fmt.Appendf(nil, `{"id":"%v","state":%q,"of_a_later_release":1}`, id, state)}}
 }
 
 func TestAlertLogDropsRepeatsAndStrays(t *testing.T) {
 	var log AlertLog
 	log.Add(slices.Concat(message("a", alerts.Firing), message("a", alerts.Resolved), message("a", alerts.Firing),
-		[]stream.Record{{Value: []byte("{")}, {Value: []byte("{}")}}, message("b", alerts.Firing)))
+		[]kafka.Record{{Value: []byte("{")}, {Value: []byte("{}")}}, message("b", alerts.Firing)))
 	got := log.Messages(2)
 	if len(log.All()) != 3 || string(got[0]) != string(message("b", alerts.Firing)[0].Value) || string(got[1]) != string(message("a", alerts.Resolved)[0].Value) {
 		t.Errorf("of %d alerts the latest are %s", len(log.All()), got)

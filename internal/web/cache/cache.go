@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"cotail/estimators"
+	"cotail/internal/kafka"
 	"cotail/stream"
 )
 
@@ -45,7 +46,7 @@ func New() *Cache {
 }
 
 // AddEstimates takes records of the estimate topic, and skips any that is not an estimate.
-func (c *Cache) AddEstimates(records []stream.Record) {
+func (c *Cache) AddEstimates(records []kafka.Record) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for i := range records {

@@ -14,6 +14,7 @@ import (
 
 	"cotail/estimators"
 	"cotail/internal/engine"
+	"cotail/internal/kafka"
 	"cotail/stream"
 )
 
@@ -28,13 +29,13 @@ func reading(pair string, day int, valueAtRisk float64) *estimators.Reading {
 	}}
 }
 
-func record(r *estimators.Reading) stream.Record {
-	return stream.Record{Key: []byte(r.Pair), Value: r.AppendJSON(nil), Time: start}
+func record(r *estimators.Reading) kafka.Record {
+	return kafka.Record{Key: []byte(r.Pair), Value: r.AppendJSON(nil), Time: start}
 }
 
 func feed(c *Cache, pair string, from, to int, valueAtRisk func(day int) float64) {
 	for day := from; day < to; day++ {
-		c.AddEstimates([]stream.Record{record(reading(pair, day, valueAtRisk(day)))})
+		c.AddEstimates([]kafka.Record{record(reading(pair, day, valueAtRisk(day)))})
 	}
 }
 
@@ -67,7 +68,7 @@ func TestTrendCoversTheLastWindow(t *testing.T) {
 	for day := range 10_001 {
 		r := reading("a/b", day, 0.02)
 		r.TDC = float64(day) / 10_000
-		c.AddEstimates([]stream.Record{record(r)})
+		c.AddEstimates([]kafka.Record{record(r)})
 	}
 	for i, got := range c.Trend("a/b", 1000) {
 		if want := 0.9 + float64(i)/400; math.Abs(got-want) > 0.001 {
@@ -111,7 +112,7 @@ func TestRecentTicksOfALiveFeedStayInFull(t *testing.T) {
 	for day := range 20_000 {
 		r := record(reading("a/b", day, 0.02))
 		r.Time = start.Add(time.Duration(day) * time.Second)
-		c.AddEstimates([]stream.Record{r})
+		c.AddEstimates([]kafka.Record{r})
 	}
 	points, stride := c.History("a/b")
 	if got := dayOf(points[len(points)-800]); got != 20_000-800 || stride < 8 {
@@ -144,7 +145,7 @@ func TestMemoryOfManyPairs(t *testing.T) {
 		r.Time = start.Add(time.Duration(day) * time.Minute)
 		for i := range pairs {
 			r.Key = fmt.Appendf(r.Key[:0], "pair %d", i)
-			c.AddEstimates([]stream.Record{r})
+			c.AddEstimates([]kafka.Record{r})
 		}
 	}
 	each := (heap() - before) / pairs
@@ -166,7 +167,7 @@ func TestPairsTakeTheNewerOfStatusAndEstimate(t *testing.T) {
 	for _, pair := range []string{"ahead", "behind", "just full", "no status", "reset"} {
 		feed(c, pair, 0, 6, flat)
 	}
-	c.AddEstimates([]stream.Record{
+	c.AddEstimates([]kafka.Record{
 		{Key: []byte("ahead"), Value: []byte("not an estimate")},
 		{Key: []byte("stray"), Value: []byte(`{"var_x":1,}`)},
 	})
@@ -190,7 +191,7 @@ func TestPairsTakeTheNewerOfStatusAndEstimate(t *testing.T) {
 func BenchmarkAddEstimates(b *testing.B) {
 	for _, pairs := range []int{100, 10_000} {
 		b.Run(fmt.Sprint(pairs, "pairs"), func(b *testing.B) {
-			records, c := make([]stream.Record, pairs), New()
+			records, c := make([]kafka.Record, pairs), New()
 			for i := range records {
 				records[i] = record(reading(fmt.Sprint("pair ", i), 0, 0.023456789012345678))
 			}
