@@ -5,15 +5,13 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
-	"text/tabwriter"
 
 	"cotail/alerts"
 	"cotail/internal/format/humanize"
 )
 
-// inOrder returns the alerts of all pairs by time, as the service would send them.
-func inOrder(results []Result) []alerts.Alert {
+// alertsByTime returns the alerts of all pairs by time, as the service would send them.
+func alertsByTime(results []Result) []alerts.Alert {
 	var all []alerts.Alert
 	for i := range results {
 		all = append(all, results[i].Alerts...)
@@ -25,7 +23,7 @@ func inOrder(results []Result) []alerts.Alert {
 // WriteJSON writes every firing and resolved alert as a line of JSON.
 func WriteJSON(w io.Writer, results []Result) error {
 	out := json.NewEncoder(w)
-	for _, a := range inOrder(results) {
+	for _, a := range alertsByTime(results) {
 		if err := out.Encode(a); err != nil {
 			return err
 		}
@@ -35,7 +33,7 @@ func WriteJSON(w io.Writer, results []Result) error {
 
 // WriteTable writes a row for each alert, from firing to resolved.
 func WriteTable(w io.Writer, results []Result) {
-	all := inOrder(results)
+	all := alertsByTime(results)
 	if len(all) == 0 {
 		fmt.Fprintln(w, "No alerts.")
 		return
@@ -47,25 +45,27 @@ func WriteTable(w io.Writer, results []Result) {
 			resolved[a.ID] = humanize.Time(a.Time)
 		}
 	}
-	table, shifts := newTable(w, "FIRED", "PAIR", "RULE", "SINCE", "RESOLVED", "WHAT CHANGED"), false
+	table := newTable(w, "FIRED", "PAIR", "RULE", "SINCE", "RESOLVED", "WHAT CHANGED")
+	hasArrow := false
 	for _, a := range all {
 		if a.State == alerts.Firing {
-			table.row(humanize.Time(a.Time), humanize.Name(a.Pair), humanize.Name(a.Rule), humanize.Time(a.Since), resolved[a.ID], change(&a))
-			shifts = shifts || a.TDCAfter != nil
+			table.row(humanize.Time(a.Time), humanize.Name(a.Pair), humanize.Name(a.Rule), humanize.Time(a.Since), resolved[a.ID], describeChange(&a))
+			hasArrow = hasArrow || a.TDCAfter != nil
 		}
 	}
-	table.end()
-	if shifts {
+	table.flush()
+	if hasArrow {
 		fmt.Fprintln(w, "\nFigures after an arrow rest on few ticks, noticed for being unusual, so they overstate the change.")
 	}
 }
 
-func change(a *alerts.Alert) string {
+func describeChange(a *alerts.Alert) string {
 	switch {
 	case a.TDCBefore != nil && a.TDCAfter != nil:
 		text := fmt.Sprintf("TDC %.2f → %.2f", *a.TDCBefore, *a.TDCAfter)
 		// A hedge can change a long way before its series share an extreme.
-		if rose := *a.TDCAfter > *a.TDCBefore; rose == (a.When == "tdc_drop") {
+		rose := *a.TDCAfter > *a.TDCBefore
+		if rose == (a.When == "tdc_drop") {
 			text = fmt.Sprintf("TDC %.2f → too early to tell", *a.TDCBefore)
 		}
 		if a.MESAfter != nil && a.Estimate != nil {
@@ -83,19 +83,3 @@ func change(a *alerts.Alert) string {
 		return fmt.Sprintf("%s %s, above %s", a.When, humanize.Figure(*a.Value, 3), humanize.Figure(*a.Threshold, 3))
 	}
 }
-
-// A table aligns rows of text in columns.
-type table struct{ w *tabwriter.Writer }
-
-func newTable(w io.Writer, headings ...string) table {
-	t := table{tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)}
-	t.row(headings...)
-	return t
-}
-
-func (t table) row(cells ...string) {
-	fmt.Fprintln(t.w, strings.TrimRight(strings.Join(cells, "\t"), "\t"))
-}
-
-// end leaves a write error to the caller's buffer, which keeps it for its Flush.
-func (t table) end() { _ = t.w.Flush() }

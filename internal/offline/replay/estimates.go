@@ -31,49 +31,49 @@ func FormatOf(path string) (Format, error) {
 	return 0, fmt.Errorf("%q must end in .csv or .jsonl, which chooses the format", path)
 }
 
-// mostHeld is how much output a pair holds while the pairs before it are written.
-const mostHeld = 16 << 20
+// maxBuffered is how many bytes a pair buffers while the pairs before it are written.
+const maxBuffered = 16 << 20
 
-// An estimateWriter writes one pair's estimates, once the writer before it has
+// An estimateWriter writes one pair's estimates, once the previous writer has
 // finished.
 type estimateWriter struct {
 	w      io.Writer
 	format Format
-	held   []byte
+	buffer []byte
 	turn   <-chan struct{} // closed when this pair may write
 	done   chan struct{}
 }
 
-func newEstimateWriter(w io.Writer, format Format, before *estimateWriter) *estimateWriter {
+func newEstimateWriter(w io.Writer, format Format, previous *estimateWriter) *estimateWriter {
 	e := &estimateWriter{w: w, format: format, done: make(chan struct{})}
-	if before != nil {
-		e.turn = before.done
+	if previous != nil {
+		e.turn = previous.done
 		return e
 	}
 	turn := make(chan struct{})
 	close(turn)
 	e.turn = turn
 	if format == CSV {
-		e.held = estimate.AppendCSVHeader(nil)
+		e.buffer = estimate.AppendCSVHeader(nil)
 	}
 	return e
 }
 
 func (e *estimateWriter) add(r *estimators.Reading) {
 	if e.format == CSV {
-		e.held = estimate.AppendCSV(e.held, r)
+		e.buffer = estimate.AppendCSV(e.buffer, r)
 	} else {
-		e.held = append(r.AppendJSON(e.held), '\n')
+		e.buffer = append(r.AppendJSON(e.buffer), '\n')
 	}
 }
 
-// offer writes what is held if it is this pair's turn, and waits for its turn if
-// it holds too much.
-func (e *estimateWriter) offer(ctx context.Context) error {
+// flushIfDue writes the buffer if it is this pair's turn. If the buffer is full,
+// it waits for that turn.
+func (e *estimateWriter) flushIfDue(ctx context.Context) error {
 	select {
 	case <-e.turn:
 	default:
-		if len(e.held) < mostHeld {
+		if len(e.buffer) < maxBuffered {
 			return nil
 		}
 	}
@@ -86,8 +86,8 @@ func (e *estimateWriter) flush(ctx context.Context) error {
 		return ctx.Err()
 	case <-e.turn:
 	}
-	_, err := e.w.Write(e.held)
-	e.held = e.held[:0]
+	_, err := e.w.Write(e.buffer)
+	e.buffer = e.buffer[:0]
 	return err
 }
 

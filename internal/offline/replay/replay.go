@@ -1,4 +1,4 @@
-// Package replay runs histories through the engine, and words what happened.
+// Package replay runs histories through the engine, and reports what happened.
 package replay
 
 import (
@@ -50,23 +50,23 @@ type Options struct {
 	Progress func(ticks int)
 }
 
-// batch is how many ticks pass between looks at the context and the output.
-const batch = 4096
+// batchTicks is how many ticks pass between checks of the context and the output.
+const batchTicks = 4096
 
 // Run replays the jobs, as many at a time as there are cores. The results and
 // outputs do not depend on how many that is.
 func Run(ctx context.Context, jobs []Job, opts Options) ([]Result, error) {
 	results := make([]Result, len(jobs))
 	group, ctx := errgroup.WithContext(ctx)
-	// A job keeps its place until its output is written, which bounds the memory
-	// of those that run ahead of the file.
+	// A job counts against the limit until its output is written, which bounds the
+	// memory spent on buffers.
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	var out *estimateWriter
 	for i, job := range jobs {
 		if opts.Estimates != nil {
 			out = newEstimateWriter(opts.Estimates, opts.Format, out)
 		}
-		r := run{result: &results[i], out: out, progress: opts.Progress}
+		r := pairRun{result: &results[i], out: out, progress: opts.Progress}
 		if opts.Observe != nil {
 			r.observe = opts.Observe(i)
 		}
@@ -75,30 +75,31 @@ func Run(ctx context.Context, jobs []Job, opts Options) ([]Result, error) {
 	return results, group.Wait()
 }
 
-type run struct {
+// A pairRun is the replay of one pair.
+type pairRun struct {
 	result   *Result
 	out      *estimateWriter // or nil
 	observe  Observer        // or nil
 	progress func(int)       // or nil
 }
 
-func (r run) replay(ctx context.Context, job Job) error {
+func (r pairRun) replay(ctx context.Context, job Job) error {
 	e, err := engine.New(job.Pair.Name, job.Settings)
 	if err != nil {
 		return err
 	}
 	// Neighbours in the shared slice would contend for a cache line on every tick.
 	result := Result{Job: job}
-	for start, ticks := 0, len(job.Pair.Times); start < ticks; start += batch {
+	for start, ticks := 0, len(job.Pair.Times); start < ticks; start += batchTicks {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		end := min(start+batch, ticks)
+		end := min(start+batchTicks, ticks)
 		if err := r.step(e, &result, start, end); err != nil {
 			return err
 		}
 		if r.out != nil {
-			if err := r.out.offer(ctx); err != nil {
+			if err := r.out.flushIfDue(ctx); err != nil {
 				return err
 			}
 		}
@@ -114,7 +115,7 @@ func (r run) replay(ctx context.Context, job Job) error {
 	return nil
 }
 
-func (r run) step(e *engine.Engine, result *Result, start, end int) error {
+func (r pairRun) step(e *engine.Engine, result *Result, start, end int) error {
 	pair := &result.Pair
 	for i := start; i < end; i++ {
 		tick := engine.Tick{Pair: pair.Name, Time: time.Unix(0, pair.Times[i]), X: pair.X[i], Y: pair.Y[i]}
@@ -123,7 +124,8 @@ func (r run) step(e *engine.Engine, result *Result, start, end int) error {
 			if _, ok := errors.AsType[*engine.RejectionError](err); !ok {
 				return err
 			}
-			if result.Rejected++; result.Rejected == 1 {
+			result.Rejected++
+			if result.Rejected == 1 {
 				result.FirstRejected = tick.Time.UTC().Format(time.RFC3339Nano) + ": " + err.Error()
 			}
 			continue
@@ -134,7 +136,8 @@ func (r run) step(e *engine.Engine, result *Result, start, end int) error {
 		if out.Reading == nil {
 			continue
 		}
-		if result.Estimates++; result.Estimates == 1 {
+		result.Estimates++
+		if result.Estimates == 1 {
 			result.FirstEstimate = out.Reading.Time
 		}
 		if r.out != nil {

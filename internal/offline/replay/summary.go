@@ -77,18 +77,18 @@ func writeLatest(w io.Writer, results []Result) {
 		flags |= e.Flags
 		shown = append(shown, r)
 	}
-	table.end()
+	table.flush()
 	if len(shown) == 0 {
 		return
 	}
-	writeKey(w, shown)
+	writeLegend(w, shown)
 	for _, name := range flags.Names() {
 		fmt.Fprintf(w, "%s: %s.\n", name, humanize.Flag(name))
 	}
 }
 
-// writeKey explains the columns, in words that hold for every pair shown.
-func writeKey(w io.Writer, shown []*Result) {
+// writeLegend explains the columns, in words that hold for every pair shown.
+func writeLegend(w io.Writer, shown []*Result) {
 	s := &shown[0].Settings
 	x, y := humanize.Move(s.Tails.X), humanize.Move(s.Tails.Y)
 	chance := "probability " + strconv.FormatFloat(100*s.P, 'g', 6, 64) + "%"
