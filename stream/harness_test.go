@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -90,10 +91,11 @@ func (w *world) await(what string, done func() bool) {
 // An instance is a running monitor.
 type instance struct {
 	*stream.Monitor
-	w      *world
-	logs   *observer.ObservedLogs
-	cancel func()
-	wait   func() error
+	w       *world
+	logs    *observer.ObservedLogs
+	cancel  func()
+	wait    func() error
+	stopped atomic.Bool
 }
 
 func (w *world) start() *instance {
@@ -102,8 +104,11 @@ func (w *world) start() *instance {
 	monitor := stream.NewMonitor(w.connect(zap.New(core)), func(string) (engine.Settings, error) { return settings, nil })
 	ctx, cancel := context.WithCancel(w.Context())
 	result := make(chan error, 1)
-	go func() { result <- monitor.Run(ctx) }()
-	in := &instance{monitor, w, logs, cancel, sync.OnceValue(func() error { return <-result })}
+	in := &instance{Monitor: monitor, w: w, logs: logs, cancel: cancel, wait: sync.OnceValue(func() error { return <-result })}
+	go func() {
+		result <- monitor.Run(ctx)
+		in.stopped.Store(true)
+	}()
 	w.Cleanup(func() {
 		if err := in.wait(); w.Failed() {
 			w.Logf("an instance returned %v", err)

@@ -166,6 +166,29 @@ func TestNewerCheckpointStopsTheService(t *testing.T) {
 	}
 }
 
+func TestFaultInSettingsIsNotTakenForDamage(t *testing.T) {
+	w := newWorld(t)
+	ticks := market(1, 300)
+	w.process(ticks[:200])
+	w.deleteTicks()
+
+	good := w.settings
+	w.settings.K = w.settings.Size + 1
+	in := w.start()
+	w.await("the instance to stop or carry on", func() bool { return in.stopped.Load() || in.Ready() == nil })
+	in.cancel()
+	if err := in.wait(); err == nil || !strings.Contains(err.Error(), `pair "x/y0"`) {
+		t.Errorf("got %v, want an error that names the pair", err)
+	}
+	if damaged := in.Stats().DamagedCheckpoints; damaged > 0 {
+		t.Errorf("%d checkpoints were counted as damaged", damaged)
+	}
+
+	w.settings = good
+	w.process(ticks[200:])
+	w.expect(ticks)
+}
+
 func TestStateTopicMustKeepCheckpoints(t *testing.T) {
 	for _, c := range []struct {
 		configs map[string]string

@@ -31,8 +31,7 @@ func (p *partition) restore(ctx context.Context, committed int64) error {
 	}
 	found, pairs, err := p.newestIntact(archive)
 	if err != nil {
-		return fmt.Errorf("cannot restore partition %d from the state topic %s: %w; "+
-			"run that release again, or set another kafka.group to start from the ticks", p.id, topics.State, err)
+		return fmt.Errorf("cannot restore partition %d from the state topic %s: %w; %s", p.id, topics.State, err, restoreFix(err))
 	}
 	if p.checkpoints, err = checkpoint.NewWriter(ctx, m.client.kafka, topics.State, m.source(p.id), archive, found); err != nil {
 		return err
@@ -70,33 +69,39 @@ type restoredPair struct {
 	changes engine.Changes
 }
 
-// newestIntact returns nil if no checkpoint is intact. It fails only on one from a
-// newer release, which falling back would bury.
+// restoreFix says what an operator can do about a failed restore.
+func restoreFix(err error) string {
+	if errors.Is(err, checkpoint.ErrNewer) || errors.Is(err, engine.ErrNewerFormat) {
+		return "run that release again, or set another kafka.group to start from the ticks"
+	}
+	return "the checkpoint is kept: correct the pair's settings, or set another kafka.group to start from the ticks"
+}
+
+// newestIntact returns nil if no checkpoint is intact. Only a missing record or a
+// wrong checksum counts as damage. Any other fault is an error, since falling
+// back would in time delete a good checkpoint.
 func (p *partition) newestIntact(archive *checkpoint.Archive) (*checkpoint.Checkpoint, []restoredPair, error) {
 	candidates, err := archive.Checkpoints()
 	if err != nil {
 		return nil, nil, err
 	}
 	for i, candidate := range candidates {
-		pairs, err := p.open(archive, candidate)
-		if err == nil || errors.Is(err, engine.ErrNewerFormat) {
+		saved, damage := archive.Load(candidate)
+		if damage == nil {
+			pairs, err := p.restorePairs(saved)
 			return candidate, pairs, err
 		}
 		fallback := "an older one"
 		if i == len(candidates)-1 {
 			fallback = "the ticks"
 		}
-		p.log.Warn("a checkpoint is damaged; falling back to "+fallback, zap.Int64("offset", candidate.Offset), zap.Error(err))
+		p.log.Warn("a checkpoint is damaged; falling back to "+fallback, zap.Int64("offset", candidate.Offset), zap.Error(damage))
 		p.monitor.count(&counters{damagedCheckpoints: 1})
 	}
 	return nil, nil, nil
 }
 
-func (p *partition) open(archive *checkpoint.Archive, c *checkpoint.Checkpoint) ([]restoredPair, error) {
-	saved, err := archive.Load(c)
-	if err != nil {
-		return nil, err
-	}
+func (p *partition) restorePairs(saved []checkpoint.Saved) ([]restoredPair, error) {
 	pairs := make([]restoredPair, len(saved))
 	for i, s := range saved {
 		e, changes, err := p.monitor.restoreEngine(s.Pair, s.Snapshot)
