@@ -12,9 +12,9 @@ import (
 
 // retry calls op until it succeeds: after a restart or a new topic, a broker needs
 // a moment to elect leaders.
-func (s *scene) retry(what string, op func() error) {
+func (s *scenario) retry(what string, op func() error) {
 	s.Helper()
-	deadline := time.Now().Add(patience)
+	deadline := time.Now().Add(waitLimit)
 	for err := op(); err != nil; err = op() {
 		if time.Now().After(deadline) {
 			s.Fatalf("%s: %v", what, err)
@@ -23,7 +23,7 @@ func (s *scene) retry(what string, op func() error) {
 	}
 }
 
-func (s *scene) describe(topic string) (kmsg.MetadataResponseTopic, error) {
+func (s *scenario) describe(topic string) (kmsg.MetadataResponseTopic, error) {
 	req := kmsg.MetadataRequest{Topics: []kmsg.MetadataRequestTopic{{Topic: &topic}}}
 	resp, err := req.RequestWith(s.Context(), s.client)
 	if err != nil {
@@ -32,7 +32,7 @@ func (s *scene) describe(topic string) (kmsg.MetadataResponseTopic, error) {
 	return resp.Topics[0], kerr.ErrorForCode(resp.Topics[0].ErrorCode)
 }
 
-func (s *scene) endOffsets(topic string) map[int32]int64 {
+func (s *scenario) endOffsets(topic string) map[int32]int64 {
 	s.Helper()
 	ends := make(map[int32]int64)
 	s.retry("listing the offsets of "+topic, func() error {
@@ -58,7 +58,7 @@ func (s *scene) endOffsets(topic string) map[int32]int64 {
 }
 
 // committed returns the group's offsets, which are those of its last checkpoints.
-func (s *scene) committed() map[int32]int64 {
+func (s *scenario) committed() map[int32]int64 {
 	s.Helper()
 	offsets := make(map[int32]int64)
 	s.retry("fetching the group's offsets", func() error {
@@ -77,7 +77,7 @@ func (s *scene) committed() map[int32]int64 {
 }
 
 // awaitCheckpoints waits until checkpoints cover every tick sent.
-func (s *scene) awaitCheckpoints() {
+func (s *scenario) awaitCheckpoints() {
 	s.Helper()
 	ends := s.endOffsets(s.topic("ticks"))
 	s.await("checkpoints of every tick", func() bool {
@@ -92,7 +92,7 @@ func (s *scene) awaitCheckpoints() {
 }
 
 // deleteTicks does what retention would, and returns how many ticks are gone in all.
-func (s *scene) deleteTicks(before map[int32]int64) (gone int64) {
+func (s *scenario) deleteTicks(before map[int32]int64) (gone int64) {
 	s.Helper()
 	req := kmsg.DeleteRecordsRequest{TimeoutMillis: 30_000, Topics: []kmsg.DeleteRecordsRequestTopic{{Topic: s.topic("ticks")}}}
 	for partition, offset := range before {
@@ -113,7 +113,7 @@ func (s *scene) deleteTicks(before map[int32]int64) (gone int64) {
 	return gone
 }
 
-func (s *scene) deleteTopic(kind string) {
+func (s *scenario) deleteTopic(kind string) {
 	s.Helper()
 	topic := s.topic(kind)
 	old, err := s.describe(topic)
@@ -129,7 +129,7 @@ func (s *scene) deleteTopic(kind string) {
 }
 
 // recreateTicks replaces the tick topic with an empty one.
-func (s *scene) recreateTicks() {
+func (s *scenario) recreateTicks() {
 	s.Helper()
 	s.deleteTopic("ticks")
 	req := kmsg.CreateTopicsRequest{TimeoutMillis: 30_000, Topics: []kmsg.CreateTopicsRequestTopic{
@@ -144,7 +144,7 @@ func (s *scene) recreateTicks() {
 	s.client = s.newClient() // the old one's sequence numbers belong to the old topic
 }
 
-func (s *scene) growTicks(count int32) {
+func (s *scenario) growTicks(count int32) {
 	s.Helper()
 	topic := s.topic("ticks")
 	req := kmsg.CreatePartitionsRequest{TimeoutMillis: 30_000, Topics: []kmsg.CreatePartitionsRequestTopic{{Topic: topic, Count: count}}}
@@ -155,7 +155,7 @@ func (s *scene) growTicks(count int32) {
 	s.client = s.newClient() // the old one would take minutes to notice
 }
 
-func (s *scene) configureTopic(kind string, settings map[string]string) {
+func (s *scenario) configureTopic(kind string, settings map[string]string) {
 	s.Helper()
 	resource := kmsg.IncrementalAlterConfigsRequestResource{ResourceType: kmsg.ConfigResourceTypeTopic, ResourceName: s.topic(kind)}
 	for name, value := range settings {

@@ -14,7 +14,7 @@ import (
 	"sync"
 )
 
-// The windows are small and the rules touchy, so that a few thousand ticks take
+// The windows are small and the rules sensitive, so that a few thousand ticks take
 // the state of every kind of rule through many changes.
 const configTemplate = `kafka:
   brokers: [%q]
@@ -44,7 +44,7 @@ const webhookPair = "x/y0"
 
 // writeConfig sets up the instances that start from now on. security is one more
 // line of the kafka section.
-func (s *scene) writeConfig(security string) {
+func (s *scenario) writeConfig(security string) {
 	var session string
 	if s.session > 0 {
 		session = "session_timeout: " + s.session.String()
@@ -54,7 +54,7 @@ func (s *scene) writeConfig(security string) {
 	s.must(os.WriteFile(s.config, text, 0o644))
 }
 
-// A webhook is the scene's alert channel.
+// A webhook is the scenario's alert channel.
 type webhook struct {
 	url string
 
@@ -62,7 +62,7 @@ type webhook struct {
 	received messages
 }
 
-func (s *scene) startWebhook() {
+func (s *scenario) startWebhook() {
 	hook := &webhook{received: make(messages)}
 	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 		body, err := io.ReadAll(r.Body)
@@ -86,12 +86,12 @@ func (w *webhook) all() messages {
 }
 
 // wantDelivered returns the alerts that the webhook is for.
-func (s *scene) wantDelivered() messages {
+func (s *scenario) wantDelivered() messages {
 	return messages{webhookPair: s.wantAlerts[webhookPair]}
 }
 
 // awaitDelivery waits for the webhook's last alert, for as long as others keep coming.
-func (s *scene) awaitDelivery() {
+func (s *scenario) awaitDelivery() {
 	s.Helper()
 	want := s.wantAlerts[webhookPair]
 	for got := s.webhook.all()[webhookPair]; !slices.Contains(got, want[len(want)-1]); {

@@ -9,16 +9,16 @@ import (
 
 // kills ends one instance after another with kill -9: while it works, while it
 // starts, and between the records of a checkpoint.
-func kills(s *scene) {
+func kills(s *scenario) {
 	// Small windows fit one write to Kafka, which happens whole or not at all.
 	s.books = append(s.books, newBook(s.rand.Uint64(), "large", 2, 100_100, s.rounds))
 	s.session = 2 * time.Second // each successor waits this long
 	random, aimed := size(1, 20), size(1, 5)
-	relay := s.startRelay()
-	s.brokers = relay.addr
+	proxy := s.startProxy()
+	s.brokers = proxy.addr
 
 	in := s.open()
-	state := s.tapState()
+	state := s.recordState()
 	for i := range random {
 		s.send(1)
 		s.awaitOutput()
@@ -35,7 +35,7 @@ func kills(s *scene) {
 		s.awaitOutput()
 		s.awaitCheckpoints()
 		_, before := state.counts()
-		cut := relay.gate.Load()
+		cut := proxy.filter.Load()
 		cut.cutAfter(1 + s.rand.IntN(2)) // a window of 1.6 MB takes three
 		s.send(1)
 		s.await("part of a checkpoint to be written", func() bool {
@@ -44,7 +44,7 @@ func kills(s *scene) {
 		})
 		in.kill()
 		s.deleteTicks(s.committed()) // so that only the checkpoint before can serve
-		relay.gate.Store(new(gate))
+		proxy.filter.Store(new(filter))
 		in = s.start()
 	}
 	s.finishClean()
@@ -58,7 +58,7 @@ func kills(s *scene) {
 }
 
 // takeover adds a second instance and kills the first.
-func takeover(s *scene) {
+func takeover(s *scenario) {
 	const promised = 20 * time.Second
 	first := s.open()
 	s.send(s.share(3))
@@ -86,23 +86,23 @@ func takeover(s *scene) {
 
 // freeze stalls an instance until the other has taken its partitions and moved on.
 // When it wakes it still has ticks in hand, and old state to write.
-func freeze(s *scene) {
-	relay := s.startRelay()
-	s.brokers = relay.addr
-	sleeper := s.open()
+func freeze(s *scenario) {
+	proxy := s.startProxy()
+	s.brokers = proxy.addr
+	frozen := s.open()
 	s.send(s.share(4))
 	other := s.start()
 	stall := func() {
-		s.awaitSharing(sleeper, other)
-		s.sendDuring(s.share(12), sleeper.freeze)
+		s.awaitSharing(frozen, other)
+		s.sendDuring(s.share(12), frozen.freeze)
 		s.send(s.share(12))
 		s.awaitOutput()
 		s.awaitCheckpoints()
 	}
 	for range size(0, 2) {
 		stall()
-		s.sendDuring(s.share(20), sleeper.wake)
-		sleeper, other = other, sleeper
+		s.sendDuring(s.share(20), frozen.thaw)
+		frozen, other = other, frozen
 	}
 
 	// The worst case: what it writes on waking is the last word in the state topic,
@@ -111,13 +111,13 @@ func freeze(s *scene) {
 	other.kill()
 	s.deleteTicks(s.committed())
 	s.send(s.share(20))
-	relay.gate.Load().holdHeartbeats(time.Second)
-	sleeper.wake()
+	proxy.filter.Load().holdHeartbeats(time.Second)
+	frozen.thaw()
 	s.finishClean()
 }
 
 // brokerRestart takes the broker away from under a running instance.
-func brokerRestart(s *scene) {
+func brokerRestart(s *scenario) {
 	in := s.open()
 	outages := []func(){func() { s.must(s.cluster.Stop()) }}
 	if apache, ok := s.cluster.(apacheKafka); ok && *full {

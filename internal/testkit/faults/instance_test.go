@@ -21,11 +21,11 @@ import (
 // An instance is one "monitor run".
 type instance struct {
 	*testbed.Process
-	scene         *scene
+	scenario      *scenario
 	name, address string
 }
 
-func (s *scene) start() *instance {
+func (s *scenario) start() *instance {
 	s.Helper()
 	s.started++
 	name := fmt.Sprintf("instance-%d", s.started)
@@ -44,14 +44,14 @@ func (s *scene) start() *instance {
 			s.Logf("the log of %s ends:\n%s", name, strings.Join(lines[max(len(lines)-15, 0):], ""))
 		}
 	})
-	in := &instance{Process: process, scene: s, name: name}
+	in := &instance{Process: process, scenario: s, name: name}
 	s.instances = append(s.instances, in)
 	return in
 }
 
-// retire takes the instance off the list of those that should be running.
-func (in *instance) retire() {
-	s := in.scene
+// untrack takes the instance off the list of those that should be running.
+func (in *instance) untrack() {
+	s := in.scenario
 	s.Helper()
 	if state := in.Exited(); state != nil {
 		s.Fatalf("%s ended by itself with %v", in.name, state)
@@ -60,25 +60,25 @@ func (in *instance) retire() {
 }
 
 func (in *instance) kill() {
-	in.retire()
+	in.untrack()
 	in.Kill()
 }
 
 func (in *instance) stop() {
-	in.retire()
-	if state, err := in.Stop(patience); err != nil || !state.Success() {
-		in.scene.Fatalf("stopping %s: %v, %v", in.name, state, err)
+	in.untrack()
+	if state, err := in.Stop(waitLimit); err != nil || !state.Success() {
+		in.scenario.Fatalf("stopping %s: %v, %v", in.name, state, err)
 	}
 }
 
-func (s *scene) stopAll() {
+func (s *scenario) stopAll() {
 	for len(s.instances) > 0 {
 		s.instances[0].stop()
 	}
 }
 
-func (in *instance) freeze() { in.scene.must(in.Signal(syscall.SIGSTOP)) }
-func (in *instance) wake()   { in.scene.must(in.Signal(syscall.SIGCONT)) }
+func (in *instance) freeze() { in.scenario.must(in.Signal(syscall.SIGSTOP)) }
+func (in *instance) thaw()   { in.scenario.must(in.Signal(syscall.SIGCONT)) }
 
 // logged reports whether a line of the log is at the level and holds the words.
 func (in *instance) logged(level, words string) bool {
@@ -116,15 +116,15 @@ func (in *instance) get(route string) (int, string) {
 }
 
 func (in *instance) awaitStatus(route string, want int) {
-	in.scene.Helper()
-	in.scene.await(fmt.Sprintf("%s to answer %s with %d", in.name, route, want), func() bool {
+	in.scenario.Helper()
+	in.scenario.await(fmt.Sprintf("%s to answer %s with %d", in.name, route, want), func() bool {
 		status, _ := in.get(route)
 		return status == want
 	})
 }
 
 func (in *instance) awaitReady() {
-	in.scene.Helper()
+	in.scenario.Helper()
 	in.awaitStatus("/readyz", http.StatusOK)
 }
 
@@ -134,7 +134,7 @@ func (in *instance) metric(series string) float64 {
 	for line := range strings.Lines(text) {
 		if number, ok := strings.CutPrefix(strings.TrimSpace(line), series+" "); ok {
 			value, err := strconv.ParseFloat(number, 64)
-			in.scene.must(err)
+			in.scenario.must(err)
 			return value
 		}
 	}
@@ -142,7 +142,7 @@ func (in *instance) metric(series string) float64 {
 }
 
 // awaitSharing waits until two instances have divided the partitions, each with pairs.
-func (s *scene) awaitSharing(a, b *instance) {
+func (s *scenario) awaitSharing(a, b *instance) {
 	s.Helper()
 	s.await("two instances to share the pairs", func() bool {
 		return a.metric("cotail_pairs") > 0 && b.metric("cotail_pairs") > 0 &&

@@ -19,7 +19,7 @@ import (
 )
 
 // producers takes turns between Kafka clients and compression codecs.
-func producers(s *scene) {
+func producers(s *scenario) {
 	kcat := testenv.Program(s, "kcat")
 	codecs := []string{"none", "gzip", "snappy", "lz4", "zstd"}
 	javaCodecs := size([]string{"snappy"}, codecs)
@@ -41,14 +41,14 @@ func producers(s *scene) {
 	a, b := s.newClient(kgo.TransactionalID(s.name+".a")), s.newClient(kgo.TransactionalID(s.name+".b"))
 	for i := 0; s.sent < s.rounds; i++ {
 		ticks := s.take(s.share(10))
-		// One producer's doomed ticks lie before, among and after the other's good ones.
+		// One producer's aborted ticks lie before, among and after the other's good ones.
 		s.must(a.BeginTransaction())
 		s.must(b.BeginTransaction())
 		for half := range slices.Chunk(ticks, len(ticks)/2+1) {
-			s.must(produce(s.Context(), a, spoil(half)))
+			s.must(produce(s.Context(), a, corrupt(half)))
 			s.must(produce(s.Context(), b, half))
 		}
-		s.must(produce(s.Context(), a, spoil(ticks[len(ticks)-1:])))
+		s.must(produce(s.Context(), a, corrupt(ticks[len(ticks)-1:])))
 		s.must(b.EndTransaction(s.Context(), kgo.TryCommit))
 		if i == 2 { // a successor starts while a transaction is open
 			in.kill()
@@ -70,17 +70,17 @@ func producers(s *scene) {
 	s.finishClean()
 }
 
-// spoil returns ticks that would change the estimates and displace the real ones.
-func spoil(ticks []tick) []tick {
-	spoilt := slices.Clone(ticks)
-	for i := range spoilt {
-		spoilt[i].X, spoilt[i].Y = -0.5, -0.5
+// corrupt returns ticks that would change the estimates and displace the real ones.
+func corrupt(ticks []tick) []tick {
+	corrupted := slices.Clone(ticks)
+	for i := range corrupted {
+		corrupted[i].X, corrupted[i].Y = -0.5, -0.5
 	}
-	return spoilt
+	return corrupted
 }
 
 // pipe gives the next rounds to a program, as lines of key, tab and value.
-func (s *scene) pipe(rounds int, program string, args ...string) {
+func (s *scenario) pipe(rounds int, program string, args ...string) {
 	s.Helper()
 	var lines []byte
 	for _, t := range s.take(rounds) {
@@ -99,7 +99,7 @@ func (s *scene) pipe(rounds int, program string, args ...string) {
 
 // badTicks mixes a producer's retries and mistakes into the feed. Each is rejected
 // for the same reason before and after a crash, and changes nothing.
-func badTicks(s *scene) {
+func badTicks(s *scenario) {
 	type place struct {
 		Partition int32
 		Offset    int64

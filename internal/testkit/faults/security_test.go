@@ -63,7 +63,7 @@ func (l secureListeners) properties() []string {
 
 // security hands the pairs on through instances that each reach Kafka another way,
 // as a user with few rights.
-func security(s *scene) {
+func security(s *scenario) {
 	apache, ok := s.cluster.(apacheKafka)
 	if !ok {
 		s.Skip("the tests of package stream do this on the embedded broker")
@@ -91,7 +91,7 @@ func security(s *scene) {
 	}
 	s.finishClean()
 
-	// Waiting would not mend these, so they end the service.
+	// Waiting would not fix these, so they end the service.
 	for _, way := range [][2]string{
 		{l.mutualTLS, fmt.Sprintf("tls: {ca_file: %q}", l.cert)},
 		{l.sasl, sasl("plain", password+"-2")},
@@ -109,7 +109,7 @@ func security(s *scene) {
 }
 
 // grantRights gives the user what docs/operations.md says it needs, and no more.
-func (s *scene) grantRights() {
+func (s *scenario) grantRights() {
 	var req kmsg.CreateACLsRequest
 	allow := func(kind kmsg.ACLResourceType, pattern kmsg.ACLResourcePatternType, name string, operations ...kmsg.ACLOperation) {
 		for _, operation := range operations {
@@ -137,7 +137,7 @@ func (s *scene) grantRights() {
 	}
 }
 
-func (s *scene) addScramUser(mechanism int8, digest func() hash.Hash) {
+func (s *scenario) addScramUser(mechanism int8, digest func() hash.Hash) {
 	const iterations, salt = 4096, "a pinch of salt"
 	salted, err := pbkdf2.Key(digest, password, []byte(salt), iterations, digest().Size())
 	s.must(err)

@@ -27,21 +27,21 @@ func size[T any](short, long T) T {
 
 var scenarios = []struct {
 	name  string
-	play  func(*scene)
+	run   func(*scenario)
 	alone bool // it disturbs a broker that others share
 }{
-	{name: "Kills", play: kills},
-	{name: "Takeover", play: takeover},
-	{name: "Freeze", play: freeze},
-	{name: "Compaction", play: compaction},
-	{name: "RecreatedTopic", play: recreatedTopic},
-	{name: "Producers", play: producers},
-	{name: "BadTicks", play: badTicks},
-	{name: "AddedPartitions", play: addedPartitions},
-	{name: "LostTicks", play: lostTicks},
-	{name: "LostStateIsNoticed", play: lostState},
-	{name: "Security", play: security},
-	{name: "BrokerRestart", play: brokerRestart, alone: true},
+	{name: "Kills", run: kills},
+	{name: "Takeover", run: takeover},
+	{name: "Freeze", run: freeze},
+	{name: "Compaction", run: compaction},
+	{name: "RecreatedTopic", run: recreatedTopic},
+	{name: "Producers", run: producers},
+	{name: "BadTicks", run: badTicks},
+	{name: "AddedPartitions", run: addedPartitions},
+	{name: "LostTicks", run: lostTicks},
+	{name: "LostStateIsNoticed", run: lostState},
+	{name: "Security", run: security},
+	{name: "BrokerRestart", run: brokerRestart, alone: true},
 }
 
 func TestFaults(t *testing.T) {
@@ -62,17 +62,17 @@ func TestFaults(t *testing.T) {
 	// A scenario mostly waits, so more run at once than there are cores.
 	var running errgroup.Group
 	running.SetLimit(4)
-	for _, scenario := range scenarios {
-		if scenario.alone && apache != nil {
+	for _, test := range scenarios {
+		if test.alone && apache != nil {
 			_ = running.Wait() // failures go to t
 		}
 		running.Go(func() error {
-			t.Run(scenario.name, func(t *testing.T) {
+			t.Run(test.name, func(t *testing.T) {
 				c := apache
 				if c == nil {
 					c = startEmbedded(t)
 				}
-				scenario.play(newScene(t, scenario.name, monitor, c))
+				test.run(newScenario(t, test.name, monitor, c))
 			})
 			return nil
 		})

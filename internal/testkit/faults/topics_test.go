@@ -11,12 +11,12 @@ import (
 )
 
 // compaction leaves a successor nothing but the last checkpoints and the ticks after them.
-func compaction(s *scene) {
+func compaction(s *scenario) {
 	in := s.open()
 	s.configureTopic("state", map[string]string{
 		"segment.ms": "200", "min.cleanable.dirty.ratio": "0", "min.compaction.lag.ms": "0", "delete.retention.ms": "0",
 	})
-	state := s.tapState()
+	state := s.recordState()
 	times := size(1, 4)
 	for range times {
 		for range 4 { // two checkpoints are kept
@@ -40,7 +40,7 @@ func compaction(s *scene) {
 
 // compactState waits until no key is in the state topic twice, and returns how many
 // records are left.
-func (s *scene) compactState() (left int) {
+func (s *scenario) compactState() (left int) {
 	const filler = "filler"
 	topic := s.topic("state")
 	writer := s.newClient(kgo.RecordPartitioner(kgo.ManualPartitioner()))
@@ -62,10 +62,10 @@ func (s *scene) compactState() (left int) {
 }
 
 // readKeys returns the keys that a new reader finds in a topic.
-func (s *scene) readKeys(topic string) (keys []string) {
+func (s *scenario) readKeys(topic string) (keys []string) {
 	client := s.newClient(kgo.ConsumeTopics(topic))
 	defer client.Close()
-	ctx, cancel := context.WithTimeout(s.Context(), patience)
+	ctx, cancel := context.WithTimeout(s.Context(), waitLimit)
 	defer cancel()
 	for next, ends := make(map[int32]int64), s.endOffsets(topic); !reached(next, ends); s.must(ctx.Err()) {
 		for _, r := range client.PollFetches(ctx).Records() {
@@ -77,7 +77,7 @@ func (s *scene) readKeys(topic string) (keys []string) {
 }
 
 // recreatedTopic replaces the tick topic twice. The pairs keep their windows.
-func recreatedTopic(s *scene) {
+func recreatedTopic(s *scenario) {
 	// Under a running instance, whose next checkpoints have lower offsets than its last.
 	in := s.open()
 	s.send(s.rounds / 3)
@@ -103,7 +103,7 @@ func recreatedTopic(s *scene) {
 
 // addedPartitions grows the tick topic under a running instance, before any pair has
 // settled on a partition.
-func addedPartitions(s *scene) {
+func addedPartitions(s *scenario) {
 	s.open()
 	s.growTicks(partitions + 2)
 	s.finishClean()
@@ -114,7 +114,7 @@ func addedPartitions(s *scene) {
 
 // lostTicks deletes ticks that no instance has read. The output is that of a
 // history without them.
-func lostTicks(s *scene) {
+func lostTicks(s *scenario) {
 	in := s.open()
 	s.send(s.share(2))
 	s.awaitOutput()
@@ -140,7 +140,7 @@ func lostTicks(s *scene) {
 
 // lostState is the suite's control: with both the checkpoints and the old ticks
 // gone the windows start empty, and the comparison must fail.
-func lostState(s *scene) {
+func lostState(s *scenario) {
 	in := s.open()
 	s.send(s.share(2))
 	s.awaitOutput()

@@ -16,13 +16,13 @@ import (
 
 const (
 	partitions = 4
-	// patience bounds every wait. It is there to end a hung test, not to time one.
-	patience = 2 * time.Minute
+	// waitLimit bounds every wait. It is there to end a hung test, not to time one.
+	waitLimit = 2 * time.Minute
 )
 
-// A scene is one scenario's world: a market, topics and a group of its own, and
+// A scenario is the setting of one test: a market, topics and a group of its own, and
 // the instances of the service that it has started.
-type scene struct {
+type scenario struct {
 	*testing.T
 	name, monitor, config string
 	cluster               cluster
@@ -39,13 +39,13 @@ type scene struct {
 	started      int
 
 	wantEstimates, wantAlerts   messages
-	estimates, alerts, rejected *outputTap
+	estimates, alerts, rejected *outputRecorder
 	webhook                     *webhook
 }
 
-func newScene(t *testing.T, name, monitor string, c cluster) *scene {
+func newScenario(t *testing.T, name, monitor string, c cluster) *scenario {
 	t.Helper()
-	s := &scene{
+	s := &scenario{
 		T: t, name: name, monitor: monitor, cluster: c, brokers: c.Addr(),
 		rand:    rand.New(rand.NewPCG(*seed, crc64.Checksum([]byte(name), crc64.MakeTable(crc64.ISO)))),
 		session: size(2*time.Second, 0),
@@ -56,9 +56,9 @@ func newScene(t *testing.T, name, monitor string, c cluster) *scene {
 	return s
 }
 
-func (s *scene) topic(kind string) string { return s.name + "." + kind }
+func (s *scenario) topic(kind string) string { return s.name + "." + kind }
 
-func (s *scene) newClient(opts ...kgo.Opt) *kgo.Client {
+func (s *scenario) newClient(opts ...kgo.Opt) *kgo.Client {
 	client, err := kgo.NewClient(append([]kgo.Opt{
 		kgo.SeedBrokers(s.cluster.Addr()),
 		kgo.DefaultProduceTopic(s.topic("ticks")),
@@ -75,14 +75,14 @@ func (s *scene) newClient(opts ...kgo.Opt) *kgo.Client {
 
 // open starts the first instance, which creates the topics, and gives it the
 // ticks that come before the rounds.
-func (s *scene) open() *instance {
+func (s *scenario) open() *instance {
 	s.startWebhook()
 	s.writeConfig("")
 	s.replay()
 
 	first := s.start()
 	first.awaitReady()
-	s.estimates, s.alerts, s.rejected = s.tapOutput("estimates"), s.tapOutput("alerts"), s.tapOutput("rejected")
+	s.estimates, s.alerts, s.rejected = s.recordOutput("estimates"), s.recordOutput("alerts"), s.recordOutput("rejected")
 	for _, b := range s.books {
 		var earlier []tick
 		for _, row := range b.rows[:len(b.rows)-s.rounds] {
@@ -94,7 +94,7 @@ func (s *scene) open() *instance {
 }
 
 // take returns the ticks of the next n rounds, for the caller to send.
-func (s *scene) take(n int) (ticks []tick) {
+func (s *scenario) take(n int) (ticks []tick) {
 	for range min(n, s.rounds-s.sent) {
 		for _, b := range s.books {
 			ticks = append(ticks, b.rows[len(b.rows)-s.rounds+s.sent]...)
@@ -105,18 +105,20 @@ func (s *scene) take(n int) (ticks []tick) {
 }
 
 // share returns a random number of rounds: from half to the whole of one n-th.
-func (s *scene) share(n int) int { return s.rounds/n - s.rand.IntN(s.rounds/n/2) }
+func (s *scenario) share(n int) int { return s.rounds/n - s.rand.IntN(s.rounds/n/2) }
 
 // moment returns a random duration under d.
-func (s *scene) moment(d time.Duration) time.Duration { return time.Duration(s.rand.Int64N(int64(d))) }
+func (s *scenario) moment(d time.Duration) time.Duration {
+	return time.Duration(s.rand.Int64N(int64(d)))
+}
 
-func (s *scene) send(rounds int) {
+func (s *scenario) send(rounds int) {
 	s.Helper()
 	s.must(produce(s.Context(), s.client, s.take(rounds)))
 }
 
 // sendDuring spreads rounds over a second, and calls fault at a random moment of it.
-func (s *scene) sendDuring(rounds int, fault func()) {
+func (s *scenario) sendDuring(rounds int, fault func()) {
 	s.Helper()
 	const span, steps = time.Second, 50
 	ticks := s.take(rounds)
@@ -140,7 +142,7 @@ func (s *scene) sendDuring(rounds int, fault func()) {
 }
 
 func produce(ctx context.Context, client *kgo.Client, ticks []tick) error {
-	ctx, cancel := context.WithTimeout(ctx, 2*patience) // it may have to outlast an outage
+	ctx, cancel := context.WithTimeout(ctx, 2*waitLimit) // it may have to outlast an outage
 	defer cancel()
 	records := make([]*kgo.Record, len(ticks))
 	for i, t := range ticks {
@@ -150,7 +152,7 @@ func produce(ctx context.Context, client *kgo.Client, ticks []tick) error {
 }
 
 // awaitOutput waits for every pair's estimate of the last round sent.
-func (s *scene) awaitOutput() {
+func (s *scenario) awaitOutput() {
 	s.Helper()
 	s.await(fmt.Sprintf("the estimates of round %d", s.sent-1), func() bool {
 		for pair, want := range s.wantEstimates {
@@ -163,7 +165,7 @@ func (s *scene) awaitOutput() {
 }
 
 // finish sends the remaining ticks, stops the service and compares its output.
-func (s *scene) finish() {
+func (s *scenario) finish() {
 	s.Helper()
 	s.send(s.rounds)
 	s.awaitOutput()
@@ -189,7 +191,7 @@ func (s *scene) finish() {
 }
 
 // finishClean is finish for a scenario in which every tick is good.
-func (s *scene) finishClean() {
+func (s *scenario) finishClean() {
 	s.Helper()
 	s.finish()
 	if _, err := compare(s.rejected.all(), nil); err != nil {
@@ -198,21 +200,21 @@ func (s *scene) finishClean() {
 }
 
 // await waits for a condition, and meanwhile lets no instance end by itself.
-func (s *scene) await(what string, done func() bool) {
+func (s *scenario) await(what string, done func() bool) {
 	s.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(50 * time.Millisecond) {
+	for deadline := time.Now().Add(waitLimit); !done(); time.Sleep(50 * time.Millisecond) {
 		for _, in := range s.instances {
 			if state := in.Exited(); state != nil {
 				s.Fatalf("waiting for %s: %s ended with %v", what, in.name, state)
 			}
 		}
 		if time.Now().After(deadline) {
-			s.Fatalf("waited %v for %s", patience, what)
+			s.Fatalf("waited %v for %s", waitLimit, what)
 		}
 	}
 }
 
-func (s *scene) must(err error) {
+func (s *scenario) must(err error) {
 	s.Helper()
 	if err != nil {
 		s.Fatal(err)

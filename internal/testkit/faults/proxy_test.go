@@ -16,19 +16,19 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
-// A relay stands between instances and the broker, to stretch moments that last
+// A proxy stands between instances and the broker, to stretch moments that last
 // milliseconds until a fault is sure to land in them.
-type relay struct {
-	addr string
-	gate atomic.Pointer[gate]
+type proxy struct {
+	addr   string
+	filter atomic.Pointer[filter]
 }
 
-func (s *scene) startRelay() *relay {
+func (s *scenario) startProxy() *proxy {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	s.must(err)
 	context.AfterFunc(s.Context(), func() { _ = listener.Close() })
-	r := &relay{addr: listener.Addr().String()}
-	r.gate.Store(new(gate))
+	r := &proxy{addr: listener.Addr().String()}
+	r.filter.Store(new(filter))
 
 	// Clients go on to the address that the broker gives for itself.
 	actual, ours := wireAddress(s.cluster.Addr()), wireAddress(r.addr)
@@ -48,9 +48,9 @@ func (s *scene) startRelay() *relay {
 				continue
 			}
 			context.AfterFunc(s.Context(), func() { _, _ = instance.Close(), broker.Close() })
-			gate := r.gate.Load()
+			filter := r.filter.Load()
 			// As when a machine dies, the broker is not told that an instance has gone.
-			running.Go(func() { forward(broker, instance, gate.admit) })
+			running.Go(func() { forward(broker, instance, filter.admit) })
 			running.Go(func() {
 				forward(instance, broker, redirect)
 				_ = instance.Close()
@@ -83,8 +83,8 @@ func forward(to, from net.Conn, edit func(frame []byte) []byte) {
 	}
 }
 
-// A gate filters the requests of the connections that were opened while it was the relay's.
-type gate struct {
+// A filter filters the requests of the connections that were opened while it was the proxy's.
+type filter struct {
 	mu      sync.Mutex
 	armed   bool
 	allowed int // large writes to the state topic that may still pass
@@ -93,41 +93,41 @@ type gate struct {
 }
 
 // holdHeartbeats delays the heartbeats of the next d until that is over.
-func (g *gate) holdHeartbeats(d time.Duration) {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	g.heartbeatsFrom = time.Now().Add(d)
+func (f *filter) holdHeartbeats(d time.Duration) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.heartbeatsFrom = time.Now().Add(d)
 }
 
 // cutAfter lets so many large writes of snapshots through, and then no part of any
 // checkpoint.
-func (g *gate) cutAfter(writes int) {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	g.armed, g.allowed = true, writes
+func (f *filter) cutAfter(writes int) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.armed, f.allowed = true, writes
 }
 
 // isCut reports whether the last write that cutAfter allows has passed.
-func (g *gate) isCut() bool {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	return g.armed && g.allowed == 0
+func (f *filter) isCut() bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.armed && f.allowed == 0
 }
 
-func (g *gate) admit(request []byte) []byte {
+func (f *filter) admit(request []byte) []byte {
 	const large = 512 << 10
 	var delay time.Duration
 	defer func() { time.Sleep(delay) }() // without the lock
-	g.mu.Lock()
-	defer g.mu.Unlock()
+	f.mu.Lock()
+	defer f.mu.Unlock()
 	switch {
 	case kmsg.Key(binary.BigEndian.Uint16(request[4:])) == kmsg.Heartbeat:
-		delay = time.Until(g.heartbeatsFrom)
-	case !g.armed || !bytes.Contains(request, []byte("checkpoint/")):
-	case g.allowed == 0:
+		delay = time.Until(f.heartbeatsFrom)
+	case !f.armed || !bytes.Contains(request, []byte("checkpoint/")):
+	case f.allowed == 0:
 		return nil
 	case len(request) > large:
-		g.allowed--
+		f.allowed--
 	}
 	return request
 }

@@ -11,19 +11,19 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 )
 
-// A tap follows a topic from its start. It reads with franz-go, so that a mistake
+// A recorder follows a topic from its start. It reads with franz-go, so that a mistake
 // in the service's own Kafka client cannot cancel itself out.
-type tap struct {
-	scene *scene
-	topic string
+type recorder struct {
+	scenario *scenario
+	topic    string
 
 	mu   sync.Mutex // held while records are handed over
 	next map[int32]int64
 }
 
 // follow calls take with the records of each fetch.
-func (t *tap) follow(s *scene, kind string, take func([]*kgo.Record)) {
-	t.scene, t.topic, t.next = s, s.topic(kind), make(map[int32]int64)
+func (t *recorder) follow(s *scenario, kind string, take func([]*kgo.Record)) {
+	t.scenario, t.topic, t.next = s, s.topic(kind), make(map[int32]int64)
 	client := s.newClient(kgo.ConsumeTopics(t.topic))
 	var following sync.WaitGroup
 	s.Cleanup(following.Wait)
@@ -40,10 +40,10 @@ func (t *tap) follow(s *scene, kind string, take func([]*kgo.Record)) {
 	})
 }
 
-// catchUp waits until the tap has all that the topic holds now.
-func (t *tap) catchUp() {
-	ends := t.scene.endOffsets(t.topic)
-	t.scene.await("the end of "+t.topic, func() bool {
+// catchUp waits until the recorder has all that the topic holds now.
+func (t *recorder) catchUp() {
+	ends := t.scenario.endOffsets(t.topic)
+	t.scenario.await("the end of "+t.topic, func() bool {
 		t.mu.Lock()
 		defer t.mu.Unlock()
 		return reached(t.next, ends)
@@ -59,15 +59,15 @@ func reached(offsets, ends map[int32]int64) bool {
 	return true
 }
 
-// An outputTap keeps a topic's messages by key, which is the pair.
-type outputTap struct {
-	tap
+// An outputRecorder keeps a topic's messages by key, which is the pair.
+type outputRecorder struct {
+	recorder
 	messages messages
 	newest   map[string]int // round
 }
 
-func (s *scene) tapOutput(kind string) *outputTap {
-	t := &outputTap{messages: make(messages), newest: make(map[string]int)}
+func (s *scenario) recordOutput(kind string) *outputRecorder {
+	t := &outputRecorder{messages: make(messages), newest: make(map[string]int)}
 	t.follow(s, kind, func(records []*kgo.Record) {
 		for _, r := range records {
 			pair, message := string(r.Key), string(r.Value)
@@ -88,29 +88,29 @@ func roundOf(message string) int {
 	return roundAt(at)
 }
 
-func (t *outputTap) newestRound(pair string) int {
+func (t *outputRecorder) newestRound(pair string) int {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	return t.newest[pair]
 }
 
-func (t *outputTap) all() messages {
+func (t *outputRecorder) all() messages {
 	t.catchUp()
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	return maps.Clone(t.messages)
 }
 
-// A stateTap knows which checkpoints have snapshots in the state topic but no
+// A stateRecorder knows which checkpoints have snapshots in the state topic but no
 // manifest: those being written, and those whose writer died half way.
-type stateTap struct {
-	tap
+type stateRecorder struct {
+	recorder
 	unfinished map[string]bool
 	records    int
 }
 
-func (s *scene) tapState() *stateTap {
-	t := &stateTap{unfinished: make(map[string]bool)}
+func (s *scenario) recordState() *stateRecorder {
+	t := &stateRecorder{unfinished: make(map[string]bool)}
 	t.follow(s, "state", func(records []*kgo.Record) {
 		t.records += len(records)
 		for _, r := range records {
@@ -131,7 +131,7 @@ func (s *scene) tapState() *stateTap {
 
 // counts returns how many records the topic has held, and how many of its
 // checkpoints are unfinished.
-func (t *stateTap) counts() (records, unfinished int) {
+func (t *stateRecorder) counts() (records, unfinished int) {
 	t.catchUp()
 	t.mu.Lock()
 	defer t.mu.Unlock()
