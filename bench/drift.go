@@ -10,7 +10,7 @@ import (
 	"cotail/internal/marketdata/simulate"
 )
 
-func measureDrift(ctx context.Context, _ *workshop) ([]row, error) {
+func measureDrift(ctx context.Context, _ *workspace) ([]row, error) {
 	worst := 0.0
 	for _, window := range []int{1000, 100_000} {
 		gap, err := drift(ctx, window, 10_000_000)

@@ -23,7 +23,7 @@ type row struct {
 
 type measure struct {
 	name string
-	run  func(context.Context, *workshop) ([]row, error)
+	run  func(context.Context, *workspace) ([]row, error)
 }
 
 var measures = []measure{

@@ -7,9 +7,9 @@ import (
 )
 
 // measurePairs fills ten thousand windows, stops the service and starts it again.
-func measurePairs(ctx context.Context, w *workshop) ([]row, error) {
+func measurePairs(ctx context.Context, w *workspace) ([]row, error) {
 	const pairs, each = 10_000, 1300
-	r, err := w.startRig(ctx)
+	r, err := w.startKafka(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -23,7 +23,7 @@ func measurePairs(ctx context.Context, w *workshop) ([]row, error) {
 	// round sends so many ticks of every pair, and waits for their estimates.
 	outputs := -pairs * ticksToFill
 	round := func(ticks int) error {
-		if _, err := t.Feed(ctx, desk(pairs, ticks), 0); err != nil {
+		if _, err := t.Feed(ctx, ticksOf(pairs, ticks), 0); err != nil {
 			return err
 		}
 		outputs += pairs * ticks
@@ -32,7 +32,7 @@ func measurePairs(ctx context.Context, w *workshop) ([]row, error) {
 	}
 	peak := 0.0
 	stop := func() error {
-		state, err := t.process.Stop(patience)
+		state, err := t.process.Stop(waitLimit)
 		if err == nil {
 			peak = max(peak, peakMB(state))
 		}

@@ -36,7 +36,7 @@ func race(ctx context.Context, contenders ...*contender) error {
 	return nil
 }
 
-func measureReplay(ctx context.Context, w *workshop) ([]row, error) {
+func measureReplay(ctx context.Context, w *workspace) ([]row, error) {
 	file, err := w.market(ctx, 2, 1_000_000)
 	if err != nil {
 		return nil, err
@@ -59,7 +59,7 @@ func measureReplay(ctx context.Context, w *workshop) ([]row, error) {
 	}}, nil
 }
 
-func measureCores(ctx context.Context, w *workshop) ([]row, error) {
+func measureCores(ctx context.Context, w *workspace) ([]row, error) {
 	file, err := w.market(ctx, 21, 250_000)
 	if err != nil {
 		return nil, err

@@ -12,12 +12,12 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat"
 
-	"cotail/stream"
+	"cotail/internal/kafka"
 )
 
 const (
-	deskPairs   = 120
-	ticksToFill = 1029 // before a pair's first estimate
+	servicePairs = 120
+	ticksToFill  = 1029 // before a pair's first estimate
 )
 
 // A service is cotail or the bare loop.
@@ -29,9 +29,9 @@ type service struct {
 	rates, p99s []float64
 }
 
-func measureService(ctx context.Context, w *workshop) ([]row, error) {
+func measureService(ctx context.Context, w *workspace) ([]row, error) {
 	const rounds, latencyRounds, each = 5, 3, 20_000
-	r, err := w.startRig(ctx)
+	r, err := w.startKafka(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -41,7 +41,7 @@ func measureService(ctx context.Context, w *workshop) ([]row, error) {
 		return nil, err
 	}
 	defer feeder.end()
-	if _, err := feeder.Feed(ctx, desk(deskPairs, each), 0); err != nil {
+	if _, err := feeder.Feed(ctx, ticksOf(servicePairs, each), 0); err != nil {
 		return nil, err
 	}
 
@@ -49,7 +49,7 @@ func measureService(ctx context.Context, w *workshop) ([]row, error) {
 	bare := &service{name: "bare loop", start: (*trial).startBare}
 	for round := range rounds + 1 {
 		for _, s := range []*service{bare, cotail} {
-			rate, err := s.throughput(ctx, r, deskPairs*(each-s.silent))
+			rate, err := s.throughput(ctx, r, servicePairs*(each-s.silent))
 			if err != nil {
 				return nil, err
 			}
@@ -82,7 +82,7 @@ func measureService(ctx context.Context, w *workshop) ([]row, error) {
 
 // throughput returns the outputs a second while the service works off the
 // backlog, from the first tenth of them to the last.
-func (s *service) throughput(ctx context.Context, r *rig, outputs int) (float64, error) {
+func (s *service) throughput(ctx context.Context, r *kafkaCluster, outputs int) (float64, error) {
 	t, err := r.newTrial(ctx, "backlog")
 	if err != nil {
 		return 0, err
@@ -102,7 +102,7 @@ func (s *service) throughput(ctx context.Context, r *rig, outputs int) (float64,
 
 // latency returns the 99th percentile, in milliseconds, from making a tick to
 // reading its output. It runs long enough for every partition to checkpoint.
-func (s *service) latency(ctx context.Context, r *rig, rate float64) (float64, error) {
+func (s *service) latency(ctx context.Context, r *kafkaCluster, rate float64) (float64, error) {
 	const seconds, warmUp = 15, 1100
 	t, err := r.newTrial(ctx, fmt.Sprintf("live%d", r.trials))
 	if err != nil {
@@ -112,28 +112,28 @@ func (s *service) latency(ctx context.Context, r *rig, rate float64) (float64, e
 	if err := s.start(t, ctx); err != nil {
 		return 0, err
 	}
-	if _, err := t.Feed(ctx, desk(deskPairs, warmUp), 0); err != nil {
+	if _, err := t.Feed(ctx, ticksOf(servicePairs, warmUp), 0); err != nil {
 		return 0, err
 	}
-	if _, err := t.awaitOutput(ctx, deskPairs*(warmUp-s.silent)); err != nil {
+	if _, err := t.awaitOutput(ctx, servicePairs*(warmUp-s.silent)); err != nil {
 		return 0, err
 	}
-	from, err := t.Tail(ctx, t.Topics().Estimates, 0)
+	from, err := kafka.ClientOf(t.Client).Tail(ctx, t.Topics().Estimates, 0)
 	if err != nil {
 		return 0, err
 	}
 
-	each := int(rate * seconds / deskPairs)
-	delays, finished := make([]float64, 0, each*deskPairs), errors.New("finished")
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	each := int(rate * seconds / servicePairs)
+	delays, finished := make([]float64, 0, each*servicePairs), errors.New("finished")
+	ctx, cancel := context.WithTimeout(ctx, waitLimit)
 	defer cancel()
 	tasks, ctx := errgroup.WithContext(ctx)
 	tasks.Go(func() error {
-		_, err := t.Feed(ctx, desk(deskPairs, each), rate)
+		_, err := t.Feed(ctx, ticksOf(servicePairs, each), rate)
 		return err
 	})
 	tasks.Go(func() error {
-		return t.Follow(ctx, t.Topics().Estimates, from, func(records []stream.Record) error {
+		return kafka.ClientOf(t.Client).Follow(ctx, t.Topics().Estimates, from, func(records []kafka.Record) error {
 			now := time.Now()
 			for _, record := range records {
 				made, err := timeIn(record.Value)
@@ -142,7 +142,7 @@ func (s *service) latency(ctx context.Context, r *rig, rate float64) (float64, e
 				}
 				delays = append(delays, now.Sub(made).Seconds()*1000)
 			}
-			if len(delays) >= each*deskPairs {
+			if len(delays) >= each*servicePairs {
 				return finished
 			}
 			return nil

@@ -36,7 +36,7 @@ func (l *lap) run(ticks [][2]float64) {
 	l.nanoseconds = append(l.nanoseconds, float64(took.Nanoseconds())/float64(l.ticks))
 }
 
-func measureTick(ctx context.Context, w *workshop) ([]row, error) {
+func measureTick(ctx context.Context, w *workspace) ([]row, error) {
 	const rounds, each = 21, 100_000
 	ticks := returns(rounds*each + 100_030)
 	small, err := newPair(1000)
@@ -72,7 +72,7 @@ func measureTick(ctx context.Context, w *workshop) ([]row, error) {
 
 // numbaTick returns the nanoseconds that the numba peer takes for a tick, having
 // checked that it ends with the estimate that cotail did.
-func numbaTick(ctx context.Context, w *workshop, ticks [][2]float64, want *estimators.Estimate) (float64, error) {
+func numbaTick(ctx context.Context, w *workspace, ticks [][2]float64, want *estimators.Estimate) (float64, error) {
 	data, err := binary.Append(nil, binary.LittleEndian, ticks)
 	if err != nil {
 		return 0, err

@@ -10,27 +10,28 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/segmentio/kafka-go"
+	kafkago "github.com/segmentio/kafka-go"
 	"go.uber.org/zap"
 
+	"cotail/internal/kafka"
 	"cotail/internal/testkit/testbed"
 	"cotail/stream"
 )
 
 const (
 	partitions = 12
-	patience   = 5 * time.Minute // for any one step of a measure
+	waitLimit  = 5 * time.Minute // for any one step of a measure
 )
 
-// A rig is Apache Kafka on loopback, for one measure.
-type rig struct {
-	*workshop
+// A kafkaCluster is Apache Kafka on loopback, for one measure.
+type kafkaCluster struct {
+	*workspace
 	kafka  *testbed.Kafka
 	data   string
 	trials int
 }
 
-func (w *workshop) startRig(ctx context.Context) (*rig, error) {
+func (w *workspace) startKafka(ctx context.Context) (*kafkaCluster, error) {
 	// The script's own options trade the compiler for a quick start.
 	if err := os.Setenv("KAFKA_JVM_OPTIONS", "-Xmx1g"); err != nil {
 		return nil, err
@@ -42,10 +43,10 @@ func (w *workshop) startRig(ctx context.Context) (*rig, error) {
 	broker, err := testbed.StartKafka(ctx, testbed.KafkaOptions{
 		Root: w.root, Dir: data, Properties: []string{"log.segment.delete.delay.ms=0"},
 	})
-	return &rig{workshop: w, kafka: broker, data: data}, err
+	return &kafkaCluster{workspace: w, kafka: broker, data: data}, err
 }
 
-func (r *rig) stop() {
+func (r *kafkaCluster) stop() {
 	r.kafka.Kill()
 	_ = os.RemoveAll(r.data)
 }
@@ -53,12 +54,12 @@ func (r *rig) stop() {
 // A trial is one run of a service, with a group and output topics of its own.
 type trial struct {
 	*stream.Client
-	rig     *rig
+	cluster *kafkaCluster
 	name    string
 	process *testbed.Process
 }
 
-func (r *rig) newTrial(ctx context.Context, ticks string) (*trial, error) {
+func (r *kafkaCluster) newTrial(ctx context.Context, ticks string) (*trial, error) {
 	r.trials++
 	name := fmt.Sprintf("trial%d", r.trials)
 	c := stream.DefaultConfig()
@@ -68,26 +69,26 @@ func (r *rig) newTrial(ctx context.Context, ticks string) (*trial, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &trial{Client: client, rig: r, name: name}, client.CreateTopics(ctx)
+	return &trial{Client: client, cluster: r, name: name}, client.CreateTopics(ctx)
 }
 
 // startMonitor runs the whole service, with its default checkpoints and dashboard.
 func (t *trial) startMonitor(ctx context.Context, flags ...string) error {
 	topics := t.Topics()
-	config := filepath.Join(t.rig.data, t.name+".yaml")
+	config := filepath.Join(t.cluster.data, t.name+".yaml")
 	text := fmt.Appendf(nil, "kafka: {group: %s, topics: {ticks: %s, estimates: %s, alerts: %s, rejected: %s, state: %s}}",
 		t.name, topics.Ticks, topics.Estimates, topics.Alerts, topics.Rejected, topics.State)
 	if err := os.WriteFile(config, text, 0o600); err != nil {
 		return err
 	}
-	args := append([]string{"run", "--config", config, "--brokers", t.rig.kafka.Addr(), "--listen", "127.0.0.1:0"}, flags...)
-	return t.start(exec.CommandContext(ctx, t.rig.monitor, args...))
+	args := append([]string{"run", "--config", config, "--brokers", t.cluster.kafka.Addr(), "--listen", "127.0.0.1:0"}, flags...)
+	return t.start(exec.CommandContext(ctx, t.cluster.monitor, args...))
 }
 
 func (t *trial) startBare(ctx context.Context) error {
 	// The loop does not retry, so it waits for the new topics to have leaders.
 	for _, topic := range []string{t.Topics().Ticks, t.Topics().Estimates} {
-		if _, err := t.Tail(ctx, topic, 0); err != nil {
+		if _, err := kafka.ClientOf(t.Client).Tail(ctx, topic, 0); err != nil {
 			return err
 		}
 	}
@@ -95,11 +96,11 @@ func (t *trial) startBare(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return t.start(exec.CommandContext(ctx, self, bareCommand, t.rig.kafka.Addr(), t.Topics().Ticks, t.Topics().Estimates))
+	return t.start(exec.CommandContext(ctx, self, bareCommand, t.cluster.kafka.Addr(), t.Topics().Ticks, t.Topics().Estimates))
 }
 
 func (t *trial) start(cmd *exec.Cmd) (err error) {
-	t.process, err = testbed.Start(cmd, filepath.Join(t.rig.data, t.name+".log"))
+	t.process, err = testbed.Start(cmd, filepath.Join(t.cluster.data, t.name+".log"))
 	return err
 }
 
@@ -110,13 +111,13 @@ func (t *trial) end() {
 		t.process.Kill()
 	}
 	t.Close()
-	admin := kafka.Client{Addr: kafka.TCP(t.rig.kafka.Addr())}
-	_, _ = admin.DeleteTopics(context.Background(), &kafka.DeleteTopicsRequest{Topics: []string{t.Topics().Estimates}})
+	admin := kafkago.Client{Addr: kafkago.TCP(t.cluster.kafka.Addr())}
+	_, _ = admin.DeleteTopics(context.Background(), &kafkago.DeleteTopicsRequest{Topics: []string{t.Topics().Estimates}})
 }
 
 // await polls until done, while the service runs.
 func (t *trial) await(ctx context.Context, done func() (bool, error)) error {
-	for deadline := time.Now().Add(patience); ; time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(waitLimit); ; time.Sleep(20 * time.Millisecond) {
 		switch ok, err := done(); {
 		case ok || err != nil || ctx.Err() != nil:
 			return errors.Join(err, ctx.Err())
@@ -129,7 +130,7 @@ func (t *trial) await(ctx context.Context, done func() (bool, error)) error {
 // awaitOutput waits for at least so many messages, and returns how many there are.
 func (t *trial) awaitOutput(ctx context.Context, least int) (count int, err error) {
 	err = t.await(ctx, func() (bool, error) {
-		end, err := t.Tail(ctx, t.Topics().Estimates, 0)
+		end, err := kafka.ClientOf(t.Client).Tail(ctx, t.Topics().Estimates, 0)
 		count = 0
 		for _, offset := range end.Offsets {
 			count += int(offset)
@@ -139,8 +140,8 @@ func (t *trial) awaitOutput(ctx context.Context, least int) (count int, err erro
 	return count, err
 }
 
-// desk yields so many ticks of each of so many pairs, stamped as they are drawn.
-func desk(pairs, each int) iter.Seq[stream.Tick] {
+// ticksOf yields so many ticks of each of so many pairs, stamped as they are drawn.
+func ticksOf(pairs, each int) iter.Seq[stream.Tick] {
 	names, drawn := make([]string, pairs), returns(1<<18)
 	for i := range names {
 		names[i] = fmt.Sprintf("index/stock%05d", i)

@@ -18,10 +18,10 @@ import (
 	"cotail/internal/offline/atomicfile"
 )
 
-// A workshop is the checkout, a scratch directory, and the program built in it.
-type workshop struct{ root, dir, monitor string }
+// A workspace is the checkout, a scratch directory, and the program built in it.
+type workspace struct{ root, dir, monitor string }
 
-func openWorkshop(ctx context.Context) (*workshop, error) {
+func openWorkshop(ctx context.Context) (*workspace, error) {
 	root, err := output(exec.CommandContext(ctx, "go", "list", "-m", "-f", "{{.Dir}}"))
 	if err != nil {
 		return nil, err
@@ -30,7 +30,7 @@ func openWorkshop(ctx context.Context) (*workshop, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &workshop{root: strings.TrimSpace(string(root)), dir: dir, monitor: filepath.Join(dir, "monitor")}
+	w := &workspace{root: strings.TrimSpace(string(root)), dir: dir, monitor: filepath.Join(dir, "monitor")}
 	if _, err := output(exec.CommandContext(ctx, "go", "build", "-o", w.monitor, "cotail/cmd/monitor")); err != nil {
 		w.close()
 		return nil, err
@@ -38,11 +38,11 @@ func openWorkshop(ctx context.Context) (*workshop, error) {
 	return w, nil
 }
 
-func (w *workshop) close() { _ = os.RemoveAll(w.dir) }
+func (w *workspace) close() { _ = os.RemoveAll(w.dir) }
 
 // peer returns the command that runs a script in bench/peers, once their
 // packages are installed in an environment of their own.
-func (w *workshop) peer(ctx context.Context, script string) ([]string, error) {
+func (w *workspace) peer(ctx context.Context, script string) ([]string, error) {
 	cache, err := os.UserCacheDir()
 	if err != nil {
 		return nil, err
@@ -57,7 +57,7 @@ func (w *workshop) peer(ctx context.Context, script string) ([]string, error) {
 }
 
 // market writes the benchmark's market as CSV, and returns the file's path.
-func (w *workshop) market(ctx context.Context, series, ticks int) (string, error) {
+func (w *workspace) market(ctx context.Context, series, ticks int) (string, error) {
 	path := filepath.Join(w.dir, fmt.Sprintf("market-%d-%d.csv", series, ticks))
 	table := simulate.Table{Ticks: ticks, Start: time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC), Interval: time.Minute}
 	return path, atomicfile.Write(path, func(out io.Writer) error {
