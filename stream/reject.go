@@ -1,14 +1,13 @@
 package stream
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
-	"unicode/utf8"
 
 	"go.uber.org/zap"
 
+	"cotail/internal/codec/rejected"
 	"cotail/internal/codec/tick"
 	"cotail/internal/engine"
 	"cotail/internal/kafka"
@@ -16,10 +15,10 @@ import (
 
 // Reasons for rejecting a tick, beside the engine's.
 const (
-	reasonMalformed    = "malformed"
-	reasonTooLarge     = "too_large"
-	reasonNameTooLong  = "name_too_long"
-	reasonFuture       = "future"
+	reasonMalformed    = rejected.Malformed
+	reasonTooLarge     = rejected.TooLarge
+	reasonNameTooLong  = rejected.NameTooLong
+	reasonFuture       = rejected.Future
 	reasonTooManyPairs = "too_many_pairs"
 	reasonSettings     = "settings"
 )
@@ -28,10 +27,6 @@ var reasons = []string{
 	reasonMalformed, reasonTooLarge, reasonNameTooLong, reasonFuture, reasonTooManyPairs,
 	engine.ReasonLate, engine.ReasonRepeat, engine.ReasonMaxReturn, engine.ReasonBadReturn,
 }
-
-// quotedBytes is how much of a rejected key or message is kept. JSON may spend
-// six bytes on each, and the whole must fit a Kafka message.
-const quotedBytes = 64 << 10
 
 // admit decodes a record and holds it to the limits. The verdict depends on the
 // record alone, so it is the same when the record is read again.
@@ -60,35 +55,14 @@ func rejection(reason, format string, args ...any) error {
 	return &engine.RejectionError{Reason: reason, Detail: fmt.Sprintf(format, args...)}
 }
 
-// rejectedTick is the message of the rejected topic.
-type rejectedTick struct {
-	Reason    string `json:"reason"`
-	Detail    string `json:"detail"`
-	Topic     string `json:"topic"`
-	Partition int    `json:"partition"`
-	Offset    int64  `json:"offset"`
-	Key       string `json:"key"`
-	Message   string `json:"message"`
-	Base64    []byte `json:"message_base64,omitempty"` // its exact bytes, if they are not UTF-8
-	Truncated bool   `json:"truncated,omitempty"`
-}
-
 func (p *partition) reject(r *kafka.Record, err error) {
 	reason := reasonSettings
-	if rejected, ok := errors.AsType[*engine.RejectionError](err); ok {
-		reason = rejected.Reason
+	if rejection, ok := errors.AsType[*engine.RejectionError](err); ok {
+		reason = rejection.Reason
 	}
-	key, value := r.Key[:min(len(r.Key), quotedBytes/16)], r.Value[:min(len(r.Value), quotedBytes)]
-	rejected := rejectedTick{
-		Reason: reason, Detail: err.Error(), Topic: p.ticks.Topic, Partition: p.id, Offset: r.Offset,
-		Key: string(key), Message: string(value), Truncated: len(key) < len(r.Key) || len(value) < len(r.Value),
-	}
-	if !utf8.Valid(value) {
-		rejected.Base64 = value
-	}
-	message, _ := json.Marshal(rejected) // strings and integers cannot fail
-	p.rejected.Add(key, message)
+	record := rejected.Record{Reason: reason, Detail: err.Error(), Topic: p.ticks.Topic, Partition: p.id, Offset: r.Offset}
+	p.rejected.Add(record.Encode(r.Key, r.Value))
 	p.unacknowledged.addRejected(reason)
-	p.monitor.sampledLog.Warn("rejected a tick", zap.String("reason", reason), zap.String("detail", rejected.Detail),
+	p.monitor.sampledLog.Warn("rejected a tick", zap.String("reason", reason), zap.String("detail", record.Detail),
 		zap.Int("partition", p.id), zap.Int64("offset", r.Offset))
 }
