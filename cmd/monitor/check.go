@@ -73,7 +73,7 @@ func (c *checkCmd) Run(ctx context.Context, con console) error {
 }
 
 func (c *checkCmd) chosenChannels(cfg *config.Config) ([]notify.Channel, error) {
-	channels, err := cfg.NotifyChannels()
+	channels, err := service.Channels(cfg)
 	if err != nil {
 		return nil, err
 	}

@@ -11,16 +11,9 @@ import (
 	"unicode/utf8"
 
 	"cotail/alerts"
-	"cotail/internal/notify"
 )
 
-const (
-	defaultChannelTimeout = 10 * time.Second
-	defaultChatDigest     = 15 * time.Second
-	defaultEmailDigest    = time.Minute
-	defaultResend         = time.Minute
-	longestChannelName    = 64
-)
+const longestChannelName = 64
 
 var channelTypes = []string{"webhook", "slack", "teams", "pagerduty", "email", "alertmanager"}
 
@@ -106,33 +99,6 @@ func (c *Config) checkChannels() error {
 			}
 		}
 	}
-	_, err := c.notifyChannels()
+	_, err := c.resolveChannels()
 	return err
-}
-
-// NotifyChannels returns the channels, ready to send. It opens no connection.
-func (c *Config) NotifyChannels() ([]notify.Channel, error) {
-	channels, err := c.notifyChannels()
-	return channels, c.locate(err)
-}
-
-func (c *Config) notifyChannels() ([]notify.Channel, error) {
-	var channels []notify.Channel
-	for i, ch := range c.Channels {
-		sender, err := c.sender(&ch)
-		if err != nil {
-			return nil, under(fmt.Sprintf("channels[%d]", i), err)
-		}
-		digestEvery := defaultChatDigest
-		if ch.Type == "email" {
-			digestEvery = defaultEmailDigest
-		}
-		channels = append(channels, notify.Channel{
-			Name: ch.Name, Type: ch.Type, Sender: sender, Wants: ch.wants,
-			Timeout:     valueOr(ch.Timeout, defaultChannelTimeout),
-			DigestEvery: valueOr(ch.DigestEvery, digestEvery),
-			ResendEvery: valueOr(ch.ResendEvery, defaultResend),
-		})
-	}
-	return channels, nil
 }

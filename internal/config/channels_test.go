@@ -81,7 +81,7 @@ channels:
 	if err != nil {
 		t.Fatal(err)
 	}
-	channels, err := c.NotifyChannels()
+	channels, err := c.ResolveChannels()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -108,8 +108,8 @@ func TestMailIsEncryptedUnlessItStaysOnTheMachine(t *testing.T) {
 		"implicit": {Host: "mail.example.com", Port: new(465)},
 		"optional": {Host: "localhost"},
 	} {
-		if relay, err := ch.relay(); err != nil || string(relay.Security) != want {
-			t.Errorf("%s:%d: got %s, %v; want %s", ch.Host, relay.Port, relay.Security, err, want)
+		if server, err := ch.mailServer(); err != nil || server.TLS != want {
+			t.Errorf("%s:%d: got %s, %v; want %s", ch.Host, server.Port, server.TLS, err, want)
 		}
 	}
 }

@@ -99,8 +99,8 @@ func (ch *Channel) describe() string {
 	case ch.Type == "webhook":
 		return "webhook, signed"
 	case ch.Type == "email":
-		relay, _ := ch.relay() // checked on loading
-		return fmt.Sprintf("email by %s, tls %s", net.JoinHostPort(relay.Host, strconv.Itoa(relay.Port)), relay.Security)
+		server, _ := ch.mailServer() // checked on loading
+		return fmt.Sprintf("email by %s, tls %s", net.JoinHostPort(server.Host, strconv.Itoa(server.Port)), server.TLS)
 	}
 	return ch.Type
 }

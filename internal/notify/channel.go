@@ -1,10 +1,10 @@
 // Package notify carries alerts from the alert topic to the channels a desk
 // watches.
 //
-// The topic is the outbox. Each channel has one courier across all instances,
-// which reads at its own pace and keeps a ledger in Kafka of what it has told. So
+// The topic is the outbox. Each channel has one worker across all instances,
+// which reads at its own pace and keeps a notification log in Kafka of what it has told. So
 // a dead channel holds up nothing else, the repeats that a crash leaves in the
-// topic reach no one, and a crash of the courier repeats at most the message it
+// topic reach no one, and a crash of the worker repeats at most the message it
 // was sending.
 package notify
 

@@ -16,13 +16,13 @@ import (
 	"go.uber.org/zap/zaptest/observer"
 
 	"cotail/alerts"
+	"cotail/internal/kafka"
 	"cotail/internal/notify/notifytest"
-	"cotail/stream"
 )
 
-// story returns the alerts of a text such as "a+1 a-1": the pair a fires at tick 1,
+// parseAlerts returns the alerts of a text such as "a+1 a-1": the pair a fires at tick 1,
 // and that alert is resolved, half a tick later.
-func story(text string) []alerts.Alert {
+func parseAlerts(text string) []alerts.Alert {
 	var all []alerts.Alert
 	for word := range strings.FieldsSeq(text) {
 		i := strings.IndexAny(word, "+-")
@@ -36,8 +36,8 @@ func story(text string) []alerts.Alert {
 	return all
 }
 
-// retell is the inverse of story.
-func retell(all ...alerts.Alert) string {
+// formatAlerts is the inverse of parseAlerts.
+func formatAlerts(all ...alerts.Alert) string {
 	words := make([]string, len(all))
 	for i, a := range all {
 		words[i] = strings.Replace(a.ID, "@", map[alerts.State]string{alerts.Firing: "+", alerts.Resolved: "-"}[a.State], 1)
@@ -71,8 +71,10 @@ func (r *recorder) record(ctx context.Context, what string) (err error) {
 	return errors.Join(err, sleep(ctx, r.takes))
 }
 
-func (r *recorder) Send(ctx context.Context, a alerts.Alert) error { return r.record(ctx, retell(a)) }
-func (r *recorder) Close()                                         {}
+func (r *recorder) Send(ctx context.Context, a alerts.Alert) error {
+	return r.record(ctx, formatAlerts(a))
+}
+func (r *recorder) Close() {}
 
 func (r *recorder) timeline() []string {
 	r.mu.Lock()
@@ -102,7 +104,7 @@ func (r chatRecorder) SendDigest(ctx context.Context, batch []alerts.Alert) erro
 type forgetfulRecorder struct{ *recorder }
 
 func (r forgetfulRecorder) Resend(ctx context.Context, firing []alerts.Alert) error {
-	return r.record(ctx, "["+retell(firing...)+"]")
+	return r.record(ctx, "["+formatAlerts(firing...)+"]")
 }
 
 func channel(name string, s Sender) Channel {
@@ -112,26 +114,26 @@ func channel(name string, s Sender) Channel {
 	}
 }
 
-// A world is Kafka and a log, on a synthetic clock.
-type world struct {
+// A fixture is Kafka and a log, on a synthetic clock.
+type fixture struct {
 	*testing.T
 	kafka *notifytest.Kafka
 	log   *zap.Logger
 	logs  *observer.ObservedLogs
 }
 
-func inWorld(t *testing.T, test func(w world)) {
+func withFixture(t *testing.T, test func(w fixture)) {
 	t.Helper()
 	synctest.Test(t, func(t *testing.T) {
 		core, logs := observer.New(zap.InfoLevel)
-		test(world{t, notifytest.NewKafka(), zap.New(core), logs})
+		test(fixture{t, notifytest.NewKafka(), zap.New(core), logs})
 	})
 }
 
 // start runs an instance until stop is called or the test ends.
-func (w world) start(channels ...Channel) (n *Notifier, stop func()) {
+func (w fixture) start(channels ...Channel) (n *Notifier, stop func()) {
 	n = New(w.kafka, "alerts", channels, w.log)
-	w.must(n.Enrol(w.Context()))
+	w.must(n.Enroll(w.Context()))
 	ctx, cancel := context.WithCancel(w.Context())
 	var running sync.WaitGroup
 	running.Go(func() {
@@ -145,30 +147,30 @@ func (w world) start(channels ...Channel) (n *Notifier, stop func()) {
 	return n, stop
 }
 
-func (w world) publish(text string) {
-	var records []stream.Record
-	for _, a := range story(text) {
+func (w fixture) publish(text string) {
+	var records []kafka.Record
+	for _, a := range parseAlerts(text) {
 		value, err := json.Marshal(a)
 		w.must(err)
-		records = append(records, stream.Record{Value: value})
+		records = append(records, kafka.Record{Value: value})
 	}
 	w.must(w.kafka.Publish(w.Context(), "alerts", records...))
 	synctest.Wait()
 }
 
-func (w world) pass(d time.Duration) {
+func (w fixture) pass(d time.Duration) {
 	time.Sleep(d)
 	synctest.Wait()
 }
 
-func (w world) must(err error) {
+func (w fixture) must(err error) {
 	w.Helper()
 	if err != nil {
 		w.Fatal(err)
 	}
 }
 
-func (w world) equal(got, want any) {
+func (w fixture) equal(got, want any) {
 	w.Helper()
 	if diff := cmp.Diff(want, got); diff != "" {
 		w.Errorf("(-want +got):\n%s", diff)

@@ -12,8 +12,8 @@ type counts struct {
 	backlog, failing, owner         atomic.Int64
 }
 
-// standDown leaves the gauges to the channel's next owner.
-func (c *counts) standDown() {
+// resetGauges leaves the gauges to the channel's next owner.
+func (c *counts) resetGauges() {
 	c.backlog.Store(0)
 	c.failing.Store(0)
 	c.owner.Store(0)
@@ -40,7 +40,7 @@ func (n *Notifier) Describe(out chan<- *prometheus.Desc) { prometheus.DescribeBy
 func (n *Notifier) Collect(out chan<- prometheus.Metric) {
 	for _, m := range metrics {
 		desc := prometheus.NewDesc("cotail_channel_"+m.name, m.help, []string{"channel", "type"}, nil)
-		for _, c := range n.couriers {
+		for _, c := range n.workers {
 			out <- prometheus.MustNewConstMetric(desc, m.kind, float64(m.value(&c.counts).Load()), c.Name, c.Type)
 		}
 	}

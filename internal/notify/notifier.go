@@ -9,49 +9,49 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"cotail/alerts"
-	"cotail/stream"
+	"cotail/internal/kafka"
 )
 
-// Kafka is the part of [stream.Client] that delivery needs.
+// Kafka is the part of [kafka.Client] that delivery needs.
 type Kafka interface {
 	Lead(ctx context.Context, role string, work func(context.Context) error) error
-	Tail(ctx context.Context, topic string, n int64) (stream.Cursor, error)
-	Follow(ctx context.Context, topic string, from stream.Cursor, handle func([]stream.Record) error) error
+	Tail(ctx context.Context, topic string, n int64) (kafka.Cursor, error)
+	Follow(ctx context.Context, topic string, from kafka.Cursor, handle func([]kafka.Record) error) error
 	Load(ctx context.Context, space string) (map[string][]byte, error)
 	Store(ctx context.Context, space string, values map[string][]byte) error
 }
 
 // A Notifier delivers the alerts of a topic. It is a Prometheus collector.
 type Notifier struct {
-	kafka    Kafka
-	topic    string
-	couriers []*courier
-	guard    stallGuard
+	client  Kafka
+	topic   string
+	workers []*worker
+	guard   stallGuard
 }
 
 // New returns a notifier for some channels.
-func New(kafka Kafka, topic string, channels []Channel, log *zap.Logger) *Notifier {
-	n := &Notifier{kafka: kafka, topic: topic}
+func New(client Kafka, topic string, channels []Channel, log *zap.Logger) *Notifier {
+	n := &Notifier{client: client, topic: topic}
 	for _, channel := range channels {
-		n.couriers = append(n.couriers, &courier{
-			Channel: channel, kafka: kafka, topic: topic, guard: &n.guard, log: log.With(zap.String("channel", channel.Name)),
+		n.workers = append(n.workers, &worker{
+			Channel: channel, client: client, topic: topic, guard: &n.guard, log: log.With(zap.String("channel", channel.Name)),
 		})
 	}
 	return n
 }
 
 // Run delivers on the channels that fall to this instance, until ctx ends.
-// [Notifier.Enrol] must have been called.
+// [Notifier.Enroll] must have been called.
 func (n *Notifier) Run(ctx context.Context) error {
-	if len(n.couriers) == 0 {
+	if len(n.workers) == 0 {
 		return nil
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return n.guard.run(ctx) })
-	for _, c := range n.couriers {
+	for _, c := range n.workers {
 		group.Go(func() error {
 			defer c.Sender.Close()
-			return n.kafka.Lead(ctx, channelSpace(c.Name), c.serve)
+			return n.client.Lead(ctx, channelSpace(c.Name), c.serve)
 		})
 	}
 	return group.Wait()

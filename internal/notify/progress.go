@@ -9,36 +9,36 @@ import (
 
 	"go.uber.org/zap"
 
-	"cotail/stream"
+	"cotail/internal/kafka"
 )
 
 const cursorKey = "cursor"
 
 // Progress is how far a channel has come, as stored in Kafka under the keys
-// TERM/cursor and TERM/ACCOUNT.
+// TERM/cursor and TERM/RULE.
 //
 // Each owner of the channel takes the next term, and of two values the one of the
 // later term counts. So an owner that stalls, is replaced and wakes cannot undo
 // what its successor has stored.
 //
-// The ledger is stored after every message and the cursor only now and then. That
-// is safe: what is read again is in the ledger.
+// The notification log is stored after every message and the cursor only now and then. That
+// is safe: what is read again is in the notification log.
 type progress struct {
-	kafka  Kafka
-	space  string
-	term   int
-	cursor stream.Cursor
-	ledger ledger
+	client  Kafka
+	space   string
+	term    int
+	cursor  kafka.Cursor
+	sentLog notificationLog
 }
 
 func channelSpace(name string) string { return "channel." + name }
 
 func termKey(term int, key string) string { return strconv.Itoa(term) + "/" + key }
 
-// takeOver loads a channel's progress and begins a new term.
-func takeOver(ctx context.Context, kafka Kafka, channel string, log *zap.Logger) (*progress, error) {
-	p := &progress{kafka: kafka, space: channelSpace(channel), ledger: ledger{}}
-	stored, err := kafka.Load(ctx, p.space)
+// beginTerm loads a channel's progress and begins a new term.
+func beginTerm(ctx context.Context, client Kafka, channel string, log *zap.Logger) (*progress, error) {
+	p := &progress{client: client, space: channelSpace(channel), sentLog: notificationLog{}}
+	stored, err := client.Load(ctx, p.space)
 	if err != nil {
 		return nil, err
 	}
@@ -57,41 +57,41 @@ func takeOver(ctx context.Context, kafka Kafka, channel string, log *zap.Logger)
 			log.Warn("ignored a damaged record of the channel's progress; some alerts may be sent again", zap.String("key", key), zap.Error(err))
 		}
 	}
-	p.term = max(p.term, 1) // term 0 is the enrolment's
+	p.term = max(p.term, 1) // term 0 is the enrollment's
 	if err := p.saveCursor(ctx); err != nil {
 		return nil, err
 	}
-	return p, kafka.Store(ctx, p.space, outdated)
+	return p, client.Store(ctx, p.space, outdated)
 }
 
 func (p *progress) restore(key string, value []byte) error {
 	if key == cursorKey {
-		var cursor stream.Cursor
+		var cursor kafka.Cursor
 		if err := json.Unmarshal(value, &cursor); err != nil {
 			return err
 		}
 		p.cursor = cursor
 		return nil
 	}
-	var c account
+	var c ruleLog
 	if err := json.Unmarshal(value, &c); err != nil {
 		return err
 	}
-	p.ledger[key] = c
+	p.sentLog[key] = c
 	return nil
 }
 
 func (p *progress) saveCursor(ctx context.Context) error {
-	return save(ctx, p, map[string]stream.Cursor{cursorKey: p.cursor})
+	return save(ctx, p, map[string]kafka.Cursor{cursorKey: p.cursor})
 }
 
-// saveSent records that some news needs no further attempt.
-func (p *progress) saveSent(ctx context.Context, sent []news) error {
-	accounts := ledger{}
+// saveSent records that some alerts need no further attempt.
+func (p *progress) saveSent(ctx context.Context, sent []pending) error {
+	ruleLogs := notificationLog{}
 	for _, n := range sent {
-		accounts[accountKey(n.alert)] = n.account
+		ruleLogs[ruleKey(n.alert)] = n.ruleLog
 	}
-	return save(ctx, p, accounts)
+	return save(ctx, p, ruleLogs)
 }
 
 func save[V any](ctx context.Context, p *progress, values map[string]V) error {
@@ -102,5 +102,5 @@ func save[V any](ctx context.Context, p *progress, values map[string]V) error {
 			return fmt.Errorf("encoding the progress of %s: %w", p.space, err)
 		}
 	}
-	return p.kafka.Store(ctx, p.space, encoded)
+	return p.client.Store(ctx, p.space, encoded)
 }

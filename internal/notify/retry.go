@@ -13,25 +13,25 @@ import (
 )
 
 const (
-	firstBackoff   = 500 * time.Millisecond
-	longestBackoff = 30 * time.Second
-	chatGap        = time.Second // Slack's limit, and within that of Teams
+	firstBackoff    = 500 * time.Millisecond
+	longestBackoff  = 30 * time.Second
+	minChatInterval = time.Second // Slack's limit, and within that of Teams
 
 	// grace lets a message in flight be finished and recorded, so that an orderly
 	// stop or a rebalance repeats nothing.
 	grace = 3 * time.Second
 )
 
-// persist sends a message until it is accepted or refused for good, however long
+// sendWithRetry sends a message until it is accepted or refused for good, however long
 // that takes. No attempt begins after ctx has ended; one under way has until the
 // end of finishing.
-func (c *courier) persist(ctx, finishing context.Context, m message) (refusal, err error) {
+func (c *worker) sendWithRetry(ctx, finishing context.Context, m message) (refusal, err error) {
 	delays := backoff.NewExponentialBackOff()
 	delays.InitialInterval, delays.MaxInterval, delays.Multiplier, delays.RandomizationFactor = firstBackoff, longestBackoff, 2, 0.2
 	var wait time.Duration
 	for failures := 0; ; failures++ {
 		if _, forPeople := c.Sender.(digester); forPeople {
-			wait = max(wait, chatGap-time.Since(c.lastAttempt))
+			wait = max(wait, minChatInterval-time.Since(c.lastAttempt))
 		}
 		if err := cmp.Or(sleep(ctx, wait), c.guard.wait(ctx)); err != nil {
 			return nil, err
@@ -39,7 +39,7 @@ func (c *courier) persist(ctx, finishing context.Context, m message) (refusal, e
 		problem := c.attempt(finishing, m)
 		c.lastAttempt = time.Now()
 		failure, known := errors.AsType[*sender.Error](problem)
-		if problem == nil || known && failure.Final {
+		if problem == nil || known && failure.Permanent {
 			if c.failing.Swap(0) == 1 && problem == nil {
 				c.log.Info("the channel works again", zap.Int("failed_attempts", failures))
 			}
@@ -57,8 +57,8 @@ func (c *courier) persist(ctx, finishing context.Context, m message) (refusal, e
 	}
 }
 
-// withGrace returns a context that outlives ctx by the grace period.
-func withGrace(ctx context.Context) (context.Context, context.CancelFunc) {
+// withGracePeriod returns a context that outlives ctx by the grace period.
+func withGracePeriod(ctx context.Context) (context.Context, context.CancelFunc) {
 	longer, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	stop := context.AfterFunc(ctx, func() {
 		_ = sleep(longer, grace)

@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	pulseEvery = 200 * time.Millisecond
-	// A gap this long between pulses means the process stood still. It is the
+	heartbeatEvery = 200 * time.Millisecond
+	// A gap this long between beats means the process stood still. It is the
 	// shortest session timeout there can be.
 	stallGap = time.Second
 	// By then a heartbeat has told the instance whether it still owns its channels.
@@ -20,31 +20,31 @@ const (
 // incident that nothing closes.
 type stallGuard struct {
 	mu        sync.Mutex
-	lastPulse time.Time
+	lastBeat  time.Time
 	holdUntil time.Time
 }
 
-// run pulses until ctx ends.
+// run beats until ctx ends.
 func (g *stallGuard) run(ctx context.Context) error {
 	for {
-		g.pulse()
-		if err := sleep(ctx, pulseEvery); err != nil {
+		g.beat()
+		if err := sleep(ctx, heartbeatEvery); err != nil {
 			return err
 		}
 	}
 }
 
 // wait returns once it is safe to send, or with the error of ctx.
-func (g *stallGuard) wait(ctx context.Context) error { return sleep(ctx, g.pulse()) }
+func (g *stallGuard) wait(ctx context.Context) error { return sleep(ctx, g.beat()) }
 
-// pulse returns how long to hold back.
-func (g *stallGuard) pulse() time.Duration {
+// beat returns how long to hold back.
+func (g *stallGuard) beat() time.Duration {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	now := time.Now()
-	if !g.lastPulse.IsZero() && now.Sub(g.lastPulse) > stallGap {
+	if !g.lastBeat.IsZero() && now.Sub(g.lastBeat) > stallGap {
 		g.holdUntil = now.Add(stallHold)
 	}
-	g.lastPulse = now
+	g.lastBeat = now
 	return g.holdUntil.Sub(now)
 }

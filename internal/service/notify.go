@@ -12,7 +12,7 @@ import (
 // startNotifying starts delivery to the channels, and the watch for silent feeds.
 // The topics exist by now, and no tick is processed until it returns.
 func (s *Service) startNotifying(ctx context.Context, tasks *errgroup.Group) error {
-	channels, err := s.Config.NotifyChannels()
+	channels, err := Channels(s.Config)
 	if err != nil {
 		return err
 	}
@@ -21,7 +21,7 @@ func (s *Service) startNotifying(ctx context.Context, tasks *errgroup.Group) err
 	if err := s.Registry.Register(notifier); err != nil {
 		return err
 	}
-	if err := notifier.Enrol(ctx); err != nil {
+	if err := notifier.Enroll(ctx); err != nil {
 		return err
 	}
 	tasks.Go(func() error { return notifier.Run(ctx) })

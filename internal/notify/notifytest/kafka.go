@@ -6,14 +6,14 @@ import (
 	"slices"
 	"sync"
 
-	"cotail/stream"
+	"cotail/internal/kafka"
 )
 
 // Kafka is one topic of one partition and a store, in memory, so that tests can
 // run on a synthetic clock. Every caller leads.
 type Kafka struct {
 	mu      sync.Mutex
-	records []stream.Record
+	records []kafka.Record
 	grown   chan struct{}
 	spaces  map[string]map[string][]byte
 }
@@ -24,14 +24,14 @@ func NewKafka() *Kafka {
 }
 
 // Records returns all of the topic.
-func (k *Kafka) Records() []stream.Record {
+func (k *Kafka) Records() []kafka.Record {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	return slices.Clone(k.records)
 }
 
-// Publish is [stream.Client.Publish].
-func (k *Kafka) Publish(ctx context.Context, _ string, records ...stream.Record) error {
+// Publish is [kafka.Client.Publish].
+func (k *Kafka) Publish(ctx context.Context, _ string, records ...kafka.Record) error {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if ctx.Err() != nil {
@@ -46,13 +46,13 @@ func (k *Kafka) Publish(ctx context.Context, _ string, records ...stream.Record)
 	return nil
 }
 
-// Tail is [stream.Client.Tail].
-func (k *Kafka) Tail(_ context.Context, _ string, n int64) (stream.Cursor, error) {
-	return stream.Cursor{Offsets: map[int]int64{0: max(int64(len(k.Records()))-n, 0)}}, nil
+// Tail is [kafka.Client.Tail].
+func (k *Kafka) Tail(_ context.Context, _ string, n int64) (kafka.Cursor, error) {
+	return kafka.Cursor{Offsets: map[int]int64{0: max(int64(len(k.Records()))-n, 0)}}, nil
 }
 
-// Follow is [stream.Client.Follow].
-func (k *Kafka) Follow(ctx context.Context, _ string, from stream.Cursor, handle func([]stream.Record) error) error {
+// Follow is [kafka.Client.Follow].
+func (k *Kafka) Follow(ctx context.Context, _ string, from kafka.Cursor, handle func([]kafka.Record) error) error {
 	for next := int(from.Offsets[0]); ; {
 		k.mu.Lock()
 		records, grown := k.records[next:], k.grown
@@ -70,19 +70,19 @@ func (k *Kafka) Follow(ctx context.Context, _ string, from stream.Cursor, handle
 	}
 }
 
-// Lead is [stream.Client.Lead].
+// Lead is [kafka.Client.Lead].
 func (*Kafka) Lead(ctx context.Context, _ string, work func(context.Context) error) error {
 	return work(ctx)
 }
 
-// Load is [stream.Client.Load].
+// Load is [kafka.Client.Load].
 func (k *Kafka) Load(_ context.Context, space string) (map[string][]byte, error) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	return maps.Clone(k.spaces[space]), nil
 }
 
-// Store is [stream.Client.Store].
+// Store is [kafka.Client.Store].
 func (k *Kafka) Store(ctx context.Context, space string, values map[string][]byte) error {
 	k.mu.Lock()
 	defer k.mu.Unlock()

@@ -37,7 +37,7 @@ func Webhook(tb testing.TB) *Service {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	return start(tb, &Service{status: http.StatusNoContent, judge: func(r *http.Request, body []byte) (string, error) {
+	return start(tb, &Service{status: http.StatusNoContent, validate: func(r *http.Request, body []byte) (string, error) {
 		return r.Header.Get("Webhook-Id"), verifier.Verify(body, r.Header)
 	}})
 }
@@ -45,12 +45,12 @@ func Webhook(tb testing.TB) *Service {
 // Slack returns an incoming webhook that takes one message a second.
 func Slack(tb testing.TB) *Service {
 	tb.Helper()
-	return start(tb, &Service{status: http.StatusOK, gap: time.Second, judge: judgeSlack})
+	return start(tb, &Service{status: http.StatusOK, gap: time.Second, validate: validateSlack})
 }
 
 var slackEscapes = strings.NewReplacer("&amp;", "", "&lt;", "", "&gt;", "")
 
-func judgeSlack(_ *http.Request, body []byte) (string, error) {
+func validateSlack(_ *http.Request, body []byte) (string, error) {
 	type text struct{ Type, Text string }
 	var message struct {
 		Text   string
@@ -91,12 +91,12 @@ func judgeSlack(_ *http.Request, body []byte) (string, error) {
 // Teams returns a Workflows webhook that takes four messages a second.
 func Teams(tb testing.TB) *Service {
 	tb.Helper()
-	return start(tb, &Service{status: http.StatusAccepted, gap: time.Second / 4, judge: judgeTeams})
+	return start(tb, &Service{status: http.StatusAccepted, gap: time.Second / 4, validate: validateTeams})
 }
 
 var teamsFunction = regexp.MustCompile(`\{\{(DATE|TIME)\(`)
 
-func judgeTeams(_ *http.Request, body []byte) (string, error) {
+func validateTeams(_ *http.Request, body []byte) (string, error) {
 	var message struct {
 		Type        string
 		Attachments []struct {
@@ -138,10 +138,10 @@ func judgeTeams(_ *http.Request, body []byte) (string, error) {
 // PagerDuty returns an Events API v2. A request's Text is its dedup key and action.
 func PagerDuty(tb testing.TB) *Service {
 	tb.Helper()
-	return start(tb, &Service{status: http.StatusAccepted, judge: judgePagerDuty})
+	return start(tb, &Service{status: http.StatusAccepted, validate: validatePagerDuty})
 }
 
-func judgePagerDuty(_ *http.Request, body []byte) (string, error) {
+func validatePagerDuty(_ *http.Request, body []byte) (string, error) {
 	var event struct {
 		RoutingKey string `json:"routing_key"`
 		DedupKey   string `json:"dedup_key"`

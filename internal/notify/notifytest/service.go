@@ -35,10 +35,10 @@ type Fault struct {
 type Service struct {
 	URL string // its path is Token
 
-	tb     testing.TB
-	judge  func(*http.Request, []byte) (text string, err error)
-	status int           // of success
-	gap    time.Duration // below which it answers 429
+	tb       testing.TB
+	validate func(*http.Request, []byte) (text string, err error)
+	status   int           // of success
+	gap      time.Duration // below which it answers 429
 
 	mu       sync.Mutex
 	faults   []Fault
@@ -86,7 +86,7 @@ func (s *Service) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if err != nil {
 		return // the client was killed
 	}
-	text, err := s.judge(r, body)
+	text, err := s.validate(r, body)
 	if err != nil || r.Method != http.MethodPost || r.Header.Get("Content-Type") != "application/json" {
 		s.tb.Errorf("an invalid %s of %s: %v\n%.600s", r.Method, r.Header.Get("Content-Type"), err, body)
 		http.Error(w, "invalid_payload", http.StatusBadRequest)

@@ -14,9 +14,6 @@ import (
 
 const alertmanagerBatch = 500 // alerts in one request
 
-// AlertmanagerLabels are the labels that every alert has.
-var AlertmanagerLabels = []string{"alertname", "pair", "severity"}
-
 // AlertmanagerURL completes the address of an Alertmanager to that of its API.
 func AlertmanagerURL(base *url.URL) *url.URL {
 	const api = "/api/v2/alerts"

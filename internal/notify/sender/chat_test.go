@@ -87,7 +87,7 @@ func TestDigestShowsHowThingsStand(t *testing.T) {
 	got := digest([]alerts.Alert{
 		resolved(firing("a/old")), firing("a/over"), mild, resolved(firing("a/over")), again, firing("a/b"), resolved(again), firing("a/c"),
 	}, links, 1)
-	want := note{
+	want := message{
 		title: "[CRITICAL] Digest of alerts: 3 firing, 2 fired and resolved, 1 resolved",
 		paragraphs: []string{
 			"tdc_jump (critical), firing: a/b, a/c",
@@ -98,7 +98,7 @@ func TestDigestShowsHowThingsStand(t *testing.T) {
 		},
 		link: links.Overview, severity: alerts.Critical,
 	}
-	if diff := cmp.Diff(want, got, cmp.AllowUnexported(note{})); diff != "" {
+	if diff := cmp.Diff(want, got, cmp.AllowUnexported(message{})); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 }

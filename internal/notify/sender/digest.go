@@ -17,7 +17,7 @@ type outcome int
 
 const (
 	stillFiring outcome = iota
-	cameAndWent
+	firedAndResolved
 	ended
 )
 
@@ -51,7 +51,7 @@ func groups(batch []alerts.Alert) []group {
 		case a.State == alerts.Resolved:
 			continue // its firing stands for both
 		case resolved[a.ID]:
-			o = cameAndWent
+			o = firedAndResolved
 		}
 		i := slices.IndexFunc(all, func(g group) bool { return g.outcome == o && g.severity == a.Severity && g.rule == a.Rule })
 		if i < 0 {
@@ -84,21 +84,21 @@ func (g group) String() string {
 
 // digest words a batch: every pair by name, then the most urgent alerts in full,
 // up to inFull of them.
-func digest(batch []alerts.Alert, links Links, inFull int) note {
+func digest(batch []alerts.Alert, links Links, inFull int) message {
 	if len(batch) == 1 {
 		return single(batch[0], links)
 	}
-	n := note{link: links.Overview}
+	n := message{link: links.Overview}
 	var counts [ended + 1]int
-	var stories []string
+	var details []string
 	for _, g := range groups(batch) {
 		counts[g.outcome] += len(g.alerts)
 		n.paragraphs = append(n.paragraphs, g.String())
 		if g.outcome == stillFiring {
 			n.severity = cmp.Or(n.severity, g.severity)
 		}
-		for _, a := range g.alerts[:min(len(g.alerts), inFull-len(stories))] {
-			stories = append(stories, fmt.Sprintf("%s (%s, %s, %s)", summary(a), name(a.Rule), humanize.Time(a.Time), g.outcome))
+		for _, a := range g.alerts[:min(len(g.alerts), inFull-len(details))] {
+			details = append(details, fmt.Sprintf("%s (%s, %s, %s)", summary(a), name(a.Rule), humanize.Time(a.Time), g.outcome))
 		}
 	}
 	var tally []string
@@ -109,7 +109,7 @@ func digest(batch []alerts.Alert, links Links, inFull int) note {
 	}
 	label := cmp.Or(name(string(n.severity)), string(alerts.Resolved))
 	n.title = fmt.Sprintf("[%s] Digest of alerts: %s", strings.ToUpper(label), strings.Join(tally, ", "))
-	n.paragraphs = append(n.paragraphs, stories...)
+	n.paragraphs = append(n.paragraphs, details...)
 	return n
 }
 
@@ -118,6 +118,6 @@ const chatInFull = 3
 
 // fit returns how many alerts from the start of batch make a chat digest that is
 // small enough, and at least one.
-func fit(batch []alerts.Alert, links Links, small func(note) bool) int {
+func fit(batch []alerts.Alert, links Links, small func(message) bool) int {
 	return max(1, sort.Search(len(batch), func(i int) bool { return !small(digest(batch[:i+1], links, chatInFull)) }))
 }

@@ -79,17 +79,17 @@ func TestEmailDigestSpellsOutEveryAlert(t *testing.T) {
 	}
 }
 
-func TestEmailRepliesAreSortedIntoFinalAndNot(t *testing.T) {
+func TestEmailRepliesAreSortedIntoPermanentAndNot(t *testing.T) {
 	server := notifytest.SMTP(t, "none")
 	e := emailBy(server, NoTLS)
 	for code, final := range map[int]bool{421: false, 451: false, 552: true, 554: true} {
 		server.Fail(code)
-		if f := failure(t, e.Send(t.Context(), firing("a/b"))); f.Final != final {
+		if f := failure(t, e.Send(t.Context(), firing("a/b"))); f.Permanent != final {
 			t.Errorf("%d gives %#v", code, f)
 		}
 	}
 	e.Password = "Mistyped99"
-	if f := failure(t, e.Send(t.Context(), firing("a/b"))); !f.Final || !strings.HasSuffix(f.Reason, "the password ***") {
+	if f := failure(t, e.Send(t.Context(), firing("a/b"))); !f.Permanent || !strings.HasSuffix(f.Reason, "the password ***") {
 		t.Errorf("a wrong password gives %#v", f)
 	}
 }
@@ -100,7 +100,7 @@ func TestOneClosedMailboxDoesNotStopTheOthers(t *testing.T) {
 	e.To = append([]*mail.Address{{Address: "closed@example.com"}}, e.To...)
 	f := failure(t, e.Send(t.Context(), firing("a/b")))
 	contains(t, f.Reason, "1 of 2 recipients refused: closed@example.com: SMTP 550")
-	if got := server.Accepted(); !f.Final || len(got) != 1 || !slices.Equal(got[0].To, []string{"desk@example.com"}) {
+	if got := server.Accepted(); !f.Permanent || len(got) != 1 || !slices.Equal(got[0].To, []string{"desk@example.com"}) {
 		t.Errorf("got %#v and the mail %v", f, got)
 	}
 }
@@ -113,7 +113,7 @@ func TestEmailGivesUpOnAServerThatNeverGreets(t *testing.T) {
 	e.Port = mute.Addr().(*net.TCPAddr).Port
 	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 	defer cancel()
-	if f := failure(t, e.Send(ctx, firing("a/b"))); f.Final || f.Reason != "no answer within the timeout" {
+	if f := failure(t, e.Send(ctx, firing("a/b"))); f.Permanent || f.Reason != "no answer within the timeout" {
 		t.Errorf("got %#v", f)
 	}
 }

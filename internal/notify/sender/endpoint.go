@@ -72,7 +72,7 @@ func (e *Endpoint) postJSON(ctx context.Context, payload any, secrets ...string)
 func encode(payload any) ([]byte, error) {
 	body, err := json.Marshal(payload)
 	if err != nil {
-		return nil, &Error{Reason: err.Error(), Final: true}
+		return nil, &Error{Reason: err.Error(), Permanent: true}
 	}
 	return body, nil
 }
@@ -82,7 +82,7 @@ func (e *Endpoint) post(ctx context.Context, body []byte, header http.Header, se
 	secrets = append(secrets, e.secrets...)
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, e.url.String(), bytes.NewReader(body))
 	if err != nil {
-		return &Error{Reason: "the url is not valid", Final: true}
+		return &Error{Reason: "the url is not valid", Permanent: true}
 	}
 	request.Header = e.header.Clone()
 	maps.Copy(request.Header, header)
@@ -98,9 +98,9 @@ func (e *Endpoint) post(ctx context.Context, body []byte, header http.Header, se
 		return nil
 	}
 	f := &Error{
-		Reason: strings.TrimSpace(fmt.Sprintf("HTTP %d %s", status, http.StatusText(status))),
-		Final:  status < 500 && status != http.StatusTooManyRequests && status != http.StatusRequestTimeout,
-		Wait:   retryAfter(response.Header.Get("Retry-After"), time.Now()),
+		Reason:    strings.TrimSpace(fmt.Sprintf("HTTP %d %s", status, http.StatusText(status))),
+		Permanent: status < 500 && status != http.StatusTooManyRequests && status != http.StatusRequestTimeout,
+		Wait:      retryAfter(response.Header.Get("Retry-After"), time.Now()),
 	}
 	switch said := redact(string(answer), secrets...); {
 	case status/100 == 3:

@@ -20,9 +20,9 @@ import (
 // An Error is an attempt that did not deliver. Its text is safe to log: it holds
 // no URL and no secret, even if the service repeated one in its answer.
 type Error struct {
-	Reason string
-	Final  bool          // the same message would be refused again
-	Wait   time.Duration // what the service asked for, if anything
+	Reason    string
+	Permanent bool          // the same message would be refused again
+	Wait      time.Duration // what the service asked for, if anything
 }
 
 func (e *Error) Error() string { return e.Reason }

@@ -6,9 +6,6 @@ import (
 	"cotail/alerts"
 )
 
-// PagerDutyURL is the Events API v2 of PagerDuty's US region.
-const PagerDutyURL = "https://events.pagerduty.com/v2/enqueue"
-
 const pagerDutySummary = 1024
 
 // PagerDuty opens an incident for an alert, and closes it when that resolves.

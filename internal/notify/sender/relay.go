@@ -36,12 +36,6 @@ type Relay struct {
 	Username, Password string
 }
 
-// Local reports whether the server is on this machine, where a connection needs
-// no encryption.
-func (r Relay) Local() bool {
-	return r.Host == "localhost" || r.Host == "127.0.0.1" || r.Host == "::1"
-}
-
 // submit hands a message over. The library's own way gives up on every recipient
 // when one is refused, and one closed mailbox must not keep alerts from a desk.
 func (r Relay) submit(ctx context.Context, from *netmail.Address, to []*netmail.Address, m *mail.Msg) error {
@@ -58,7 +52,7 @@ func (r Relay) submit(ctx context.Context, from *netmail.Address, to []*netmail.
 	for _, recipient := range to {
 		if err := client.Rcpt(envelope(recipient)); err != nil {
 			f := r.failure(ctx, err)
-			if !f.Final {
+			if !f.Permanent {
 				return f
 			}
 			refusals = append(refusals, recipient.Address+": "+f.Reason)
@@ -72,7 +66,7 @@ func (r Relay) submit(ctx context.Context, from *netmail.Address, to []*netmail.
 	_ = client.Quit() // the server has the message by now
 	if len(refusals) > 0 {
 		reason := fmt.Sprintf("%d of %d recipients refused: %s", len(refusals), len(to), strings.Join(refusals, "; "))
-		return &Error{Reason: reason, Final: true}
+		return &Error{Reason: reason, Permanent: true}
 	}
 	return nil
 }
@@ -127,7 +121,7 @@ func (r Relay) connect(ctx context.Context) (*smtp.Client, error) {
 
 func (r Relay) failure(ctx context.Context, err error) *Error {
 	if reply, ok := errors.AsType[*textproto.Error](err); ok {
-		return &Error{Reason: redact(fmt.Sprintf("SMTP %d %s", reply.Code, reply.Msg), r.Password), Final: reply.Code >= 500}
+		return &Error{Reason: redact(fmt.Sprintf("SMTP %d %s", reply.Code, reply.Msg), r.Password), Permanent: reply.Code >= 500}
 	}
 	return &Error{Reason: redact(networkProblem(cmp.Or(ctx.Err(), err)), r.Password)}
 }

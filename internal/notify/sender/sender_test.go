@@ -2,6 +2,7 @@ package sender
 
 import (
 	"context"
+	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,7 +14,6 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
-	webhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 
 	"cotail/alerts"
 	"cotail/internal/notify/notifytest"
@@ -77,9 +77,9 @@ func failure(t *testing.T, err error) *Error {
 
 func TestWebhookIsSignedAndCarriesTheAlert(t *testing.T) {
 	service := notifytest.Webhook(t)
-	signer, err := webhooks.NewWebhook(notifytest.WebhookSecret)
+	key, err := base64.StdEncoding.DecodeString(strings.TrimPrefix(notifytest.WebhookSecret, "whsec_"))
 	must(t, err)
-	w := Webhook{endpoint(t, service.URL, map[string]string{"authorization": "Bearer abc"}), links, signer}
+	w := Webhook{endpoint(t, service.URL, map[string]string{"authorization": "Bearer abc"}), links, key}
 	a := firing(markup)
 	for _, a := range []alerts.Alert{a, a, resolved(a)} {
 		must(t, w.Send(t.Context(), a))
@@ -144,7 +144,7 @@ func TestAlertmanagerHoldsAnAlertUntilItIsResolved(t *testing.T) {
 	}
 }
 
-func TestAnswersAreSortedIntoFinalAndNot(t *testing.T) {
+func TestAnswersAreSortedIntoPermanentAndNot(t *testing.T) {
 	service := notifytest.PagerDuty(t)
 	p := PagerDuty{endpoint(t, service.URL+"?sig=abc%2Fdefg", nil), links, notifytest.RoutingKey}
 	for _, c := range []struct {
@@ -189,7 +189,7 @@ func TestNetworkFailuresAreRetriedAndNameNoAddress(t *testing.T) {
 		ctx, cancel := context.WithTimeout(t.Context(), c.timeout)
 		f := failure(t, PagerDuty{endpoint(t, c.address, nil), links, notifytest.RoutingKey}.Send(ctx, firing("a/b")))
 		cancel()
-		if f.Final || !strings.Contains(f.Reason, c.want) || strings.Contains(f.Reason, notifytest.Token) || strings.Contains(f.Reason, "127.0.0.1") {
+		if f.Permanent || !strings.Contains(f.Reason, c.want) || strings.Contains(f.Reason, notifytest.Token) || strings.Contains(f.Reason, "127.0.0.1") {
 			t.Errorf("got %#v, want a retry for %q", f, c.want)
 		}
 	}

@@ -26,7 +26,7 @@ func (s Slack) Send(ctx context.Context, a alerts.Alert) error {
 
 // Fit returns how many alerts from the start of batch one digest can hold.
 func (s Slack) Fit(batch []alerts.Alert) int {
-	return fit(batch, s.Links, func(n note) bool {
+	return fit(batch, s.Links, func(n message) bool {
 		return len(slackEscaper.Replace(strings.Join(n.paragraphs, "\n\n"))) <= slackSection
 	})
 }

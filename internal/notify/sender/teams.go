@@ -23,7 +23,7 @@ func (t Teams) Send(ctx context.Context, a alerts.Alert) error {
 
 // Fit returns how many alerts from the start of batch one digest can hold.
 func (t Teams) Fit(batch []alerts.Alert) int {
-	return fit(batch, t.Links, func(n note) bool {
+	return fit(batch, t.Links, func(n message) bool {
 		body, err := encode(teamsMessage(n))
 		return err == nil && len(body) <= teamsBytes
 	})
@@ -34,7 +34,7 @@ func (t Teams) SendDigest(ctx context.Context, batch []alerts.Alert) error {
 	return t.postJSON(ctx, teamsMessage(digest(batch, t.Links, chatInFull)))
 }
 
-func teamsMessage(n note) object {
+func teamsMessage(n message) object {
 	color := "Default"
 	switch n.severity {
 	case "":

@@ -14,8 +14,8 @@ import (
 // A Webhook posts the alert message itself, as Standard Webhooks describes.
 type Webhook struct {
 	*Endpoint
-	Links  Links
-	Signer *webhooks.Webhook // nil leaves requests unsigned
+	Links      Links
+	SigningKey []byte // nil leaves requests unsigned
 }
 
 // Send posts one alert.
@@ -31,10 +31,10 @@ func (w Webhook) Send(ctx context.Context, a alerts.Alert) error {
 	id, now, header := messageID(a), time.Now(), http.Header{}
 	header.Set(webhooks.HeaderWebhookID, id)
 	header.Set(webhooks.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
-	if w.Signer != nil {
-		signature, err := w.Signer.Sign(id, now, body)
+	if w.SigningKey != nil {
+		signature, err := w.sign(id, now, body)
 		if err != nil {
-			return &Error{Reason: err.Error(), Final: true}
+			return &Error{Reason: err.Error(), Permanent: true}
 		}
 		header.Set(webhooks.HeaderWebhookSignature, signature)
 	}
@@ -44,3 +44,11 @@ func (w Webhook) Send(ctx context.Context, a alerts.Alert) error {
 // messageID is the same on every attempt, so that a receiver can drop repeats,
 // and differs between an alert's firing and its end.
 func messageID(a alerts.Alert) string { return name(a.ID) + "-" + string(a.State) }
+
+func (w Webhook) sign(id string, at time.Time, body []byte) (string, error) {
+	signer, err := webhooks.NewWebhookRaw(w.SigningKey)
+	if err != nil {
+		return "", err
+	}
+	return signer.Sign(id, at, body)
+}

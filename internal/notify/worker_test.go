@@ -12,14 +12,14 @@ import (
 	"github.com/prometheus/client_golang/prometheus/testutil"
 
 	"cotail/alerts"
+	"cotail/internal/kafka"
 	"cotail/internal/notify/sender"
-	"cotail/stream"
 )
 
 var errDown = errors.New("down")
 
 // figures returns the metrics of a notifier's only channel that are not zero.
-func (w world) figures(n *Notifier) map[string]float64 {
+func (w fixture) figures(n *Notifier) map[string]float64 {
 	registry := prometheus.NewPedanticRegistry()
 	w.must(registry.Register(n))
 	families, err := registry.Gather()
@@ -34,9 +34,9 @@ func (w world) figures(n *Notifier) map[string]float64 {
 }
 
 func TestOrderHoldsThroughFailures(t *testing.T) {
-	inWorld(t, func(w world) {
-		r := newRecorder(errDown, errHang, nil, &sender.Error{Reason: "HTTP 410", Final: true})
-		// The courier is held until all four are read. Otherwise it may begin on the
+	withFixture(t, func(w fixture) {
+		r := newRecorder(errDown, errHang, nil, &sender.Error{Reason: "HTTP 410", Permanent: true})
+		// The worker is held until all four are read. Otherwise it may begin on the
 		// first while the repeat is still queued, and so counted as backlog.
 		ops, allRead := channel("ops", r), make(chan struct{})
 		ops.Wants = func(alerts.Alert) bool { <-allRead; return true }
@@ -58,7 +58,7 @@ func TestOrderHoldsThroughFailures(t *testing.T) {
 }
 
 func TestRetriesBackOffAndWaitAsAsked(t *testing.T) {
-	inWorld(t, func(w world) {
+	withFixture(t, func(w fixture) {
 		asked, down := newRecorder(&sender.Error{Wait: 90 * time.Second}), newRecorder(slices.Repeat([]error{errDown}, 1000)...)
 		w.start(channel("asked", asked), channel("down", down))
 		w.publish("a+1")
@@ -71,16 +71,16 @@ func TestRetriesBackOffAndWaitAsAsked(t *testing.T) {
 }
 
 func TestADeadChannelDelaysNoOther(t *testing.T) {
-	inWorld(t, func(w world) {
+	withFixture(t, func(w fixture) {
 		dead, alive := newRecorder(slices.Repeat([]error{errHang}, 1000)...), newRecorder()
 		w.start(channel("dead", dead), channel("alive", alive))
-		w.publish(crash(queued + 500)) // more than the dead one reads ahead
+		w.publish(crash(readAhead + 500)) // more than the dead one reads ahead
 		w.publish("z+1")
-		w.equal(alive.timeline()[queued+500], "0s z+1")
+		w.equal(alive.timeline()[readAhead+500], "0s z+1")
 	})
 }
 
-// crash is the story of many pairs firing at once.
+// crash is the parseAlerts of many pairs firing at once.
 func crash(pairs int) string {
 	var text strings.Builder
 	for i := range pairs {
@@ -90,7 +90,7 @@ func crash(pairs int) string {
 }
 
 func TestAFloodBecomesDigests(t *testing.T) {
-	inWorld(t, func(w world) {
+	withFixture(t, func(w fixture) {
 		r := chatRecorder{newRecorder()}
 		w.start(channel("chat", r))
 		w.publish("a+1 b+1")
@@ -116,7 +116,7 @@ func TestAFloodBecomesDigests(t *testing.T) {
 }
 
 func TestAnOrderlyStopRepeatsNothing(t *testing.T) {
-	inWorld(t, func(w world) {
+	withFixture(t, func(w fixture) {
 		r := newRecorder()
 		r.takes = time.Second
 		_, stop := w.start(channel("ops", r))
@@ -131,7 +131,7 @@ func TestAnOrderlyStopRepeatsNothing(t *testing.T) {
 }
 
 func TestAnUnansweredMessageIsSentAgainByTheNextOwner(t *testing.T) {
-	inWorld(t, func(w world) {
+	withFixture(t, func(w fixture) {
 		r := newRecorder(nil, errHang)
 		n, stop := w.start(channel("ops", r))
 		w.publish("a+1 b+1 c+1")
@@ -143,8 +143,8 @@ func TestAnUnansweredMessageIsSentAgainByTheNextOwner(t *testing.T) {
 }
 
 func TestANewChannelGetsOnlyWhatIsStillFiring(t *testing.T) {
-	inWorld(t, func(w world) {
-		for i := range 3 * remembered {
+	withFixture(t, func(w fixture) {
+		for i := range 3 * maxEntries {
 			w.publish(fmt.Sprint("a+", i+1, " a-", i+1))
 		}
 		w.publish("b+1 a+100 c+1 b-1 b+1")
@@ -159,7 +159,7 @@ func TestANewChannelGetsOnlyWhatIsStillFiring(t *testing.T) {
 }
 
 func TestWhoeverHeardItFireHearsItEnd(t *testing.T) {
-	inWorld(t, func(w world) {
+	withFixture(t, func(w fixture) {
 		r := newRecorder()
 		routed := func(pair string) Channel {
 			c := channel("ops", r)
@@ -176,7 +176,7 @@ func TestWhoeverHeardItFireHearsItEnd(t *testing.T) {
 }
 
 func TestFiringAlertsAreResentThroughRestarts(t *testing.T) {
-	inWorld(t, func(w world) {
+	withFixture(t, func(w fixture) {
 		r := forgetfulRecorder{newRecorder(nil, nil, nil, errDown)}
 		_, stop := w.start(channel("am", r))
 		w.publish("a+1 b+1")
@@ -190,11 +190,11 @@ func TestFiringAlertsAreResentThroughRestarts(t *testing.T) {
 }
 
 func TestRecordsThatAreNoAlertsAreSkipped(t *testing.T) {
-	inWorld(t, func(w world) {
+	withFixture(t, func(w fixture) {
 		r := newRecorder()
 		w.start(channel("ops", r))
 		for _, value := range []string{"", "null", "{", `{"id":"x"}`, `{"id":"x","pair":"a","rule":"r","severity":"info","state":"odd"}`} {
-			w.must(w.kafka.Publish(w.Context(), "alerts", stream.Record{Value: []byte(value)}))
+			w.must(w.kafka.Publish(w.Context(), "alerts", kafka.Record{Value: []byte(value)}))
 		}
 		w.publish("a+1")
 		w.equal(r.told(), "a+1")
@@ -203,7 +203,7 @@ func TestRecordsThatAreNoAlertsAreSkipped(t *testing.T) {
 }
 
 func TestTryLeavesNoIncidentOpen(t *testing.T) {
-	inWorld(t, func(w world) {
+	withFixture(t, func(w fixture) {
 		pager, chat, down := newRecorder(), chatRecorder{newRecorder()}, newRecorder(errDown)
 		w.must(channel("pager", pager).Try(w.Context()))
 		w.must(channel("chat", chat).Try(w.Context()))

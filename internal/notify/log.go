@@ -10,10 +10,10 @@ import (
 	"cotail/alerts"
 )
 
-// remembered is how many alerts of one pair and rule are known by id. Older ones
+// maxEntries is how many alerts of one pair and rule are known by id. Older ones
 // are known by their time alone. Time would do for exact repeats, but a restart
 // with other settings can fire an alert that is new and yet not the latest.
-const remembered = 8
+const maxEntries = 8
 
 // A tick is a place in a pair's history.
 type tick struct {
@@ -34,32 +34,32 @@ type entry struct {
 	Open *alerts.Alert `json:"open,omitempty"` // until it is resolved
 }
 
-// An account is what a channel has been told about one pair and rule. Its JSON is
+// A ruleLog is what a channel has been told about one pair and rule. Its JSON is
 // stored, and must open in every later release.
-type account struct {
+type ruleLog struct {
 	Entries   []entry `json:"entries"`
 	Forgotten *tick   `json:"forgotten,omitempty"` // the latest of the entries dropped
 }
 
-// A ledger holds a channel's accounts, by accountKey.
-type ledger map[string]account
+// A notificationLog holds a channel's ruleLogs, by ruleKey.
+type notificationLog map[string]ruleLog
 
-func accountKey(a alerts.Alert) string { return strconv.Quote(a.Pair) + strconv.Quote(a.Rule) }
+func ruleKey(a alerts.Alert) string { return strconv.Quote(a.Pair) + strconv.Quote(a.Rule) }
 
-// News is an alert to send, with its account as it stands once that is done.
-type news struct {
+// A pending is an alert to send, with its ruleLog as it stands once that is done.
+type pending struct {
 	alert   alerts.Alert
-	account account
+	ruleLog ruleLog
 }
 
 // isOpen reports whether the channel has been told that a is firing, and no more.
-func (l ledger) isOpen(a alerts.Alert) bool {
-	return slices.ContainsFunc(l[accountKey(a)].Entries, func(e entry) bool { return e.ID == a.ID && e.Open != nil })
+func (l notificationLog) isOpen(a alerts.Alert) bool {
+	return slices.ContainsFunc(l[ruleKey(a)].Entries, func(e entry) bool { return e.ID == a.ID && e.Open != nil })
 }
 
 // admit enters an alert and returns what to send for it: nothing for a repeat.
-func (l ledger) admit(a alerts.Alert) []news {
-	key := accountKey(a)
+func (l notificationLog) admit(a alerts.Alert) []pending {
+	key := ruleKey(a)
 	if l[key].knows(a) {
 		return nil
 	}
@@ -72,10 +72,10 @@ func (l ledger) admit(a alerts.Alert) []news {
 			due = append(due, superseded(*e.Open, a))
 		}
 	}
-	var all []news
+	var all []pending
 	for _, a := range append(due, a) {
 		l[key] = l[key].with(a)
-		all = append(all, news{a, l[key]})
+		all = append(all, pending{a, l[key]})
 	}
 	return all
 }
@@ -86,7 +86,7 @@ func superseded(old, by alerts.Alert) alerts.Alert {
 	return old
 }
 
-func (c account) knows(a alerts.Alert) bool {
+func (c ruleLog) knows(a alerts.Alert) bool {
 	for _, e := range c.Entries {
 		if e.ID == a.ID {
 			return a.State == alerts.Firing || e.Open == nil
@@ -95,15 +95,15 @@ func (c account) knows(a alerts.Alert) bool {
 	return c.Forgotten != nil && !tickOf(a).after(*c.Forgotten)
 }
 
-// with returns the account after a has been sent, and leaves c as it is.
-func (c account) with(a alerts.Alert) account {
+// with returns the ruleLog after a has been sent, and leaves c as it is.
+func (c ruleLog) with(a alerts.Alert) ruleLog {
 	latest := entry{ID: a.ID, Last: tickOf(a)}
 	if a.State == alerts.Firing {
 		a.Estimate = nil
 		latest.Open = &a
 	}
 	c.Entries = append(slices.DeleteFunc(slices.Clone(c.Entries), func(e entry) bool { return e.ID == a.ID }), latest)
-	if i := slices.IndexFunc(c.Entries, func(e entry) bool { return e.Open == nil }); i >= 0 && len(c.Entries) > remembered {
+	if i := slices.IndexFunc(c.Entries, func(e entry) bool { return e.Open == nil }); i >= 0 && len(c.Entries) > maxEntries {
 		if dropped := c.Entries[i].Last; c.Forgotten == nil || dropped.after(*c.Forgotten) {
 			c.Forgotten = &dropped
 		}
@@ -113,7 +113,7 @@ func (c account) with(a alerts.Alert) account {
 }
 
 // firing returns the open alerts.
-func (l ledger) firing() []alerts.Alert {
+func (l notificationLog) firing() []alerts.Alert {
 	var open []alerts.Alert
 	for _, key := range slices.Sorted(maps.Keys(l)) {
 		for _, e := range l[key].Entries {
@@ -125,8 +125,8 @@ func (l ledger) firing() []alerts.Alert {
 	return open
 }
 
-// forgetFiring makes the open alerts news again.
-func (l ledger) forgetFiring() {
+// forgetFiring makes the open alerts count as unsent.
+func (l notificationLog) forgetFiring() {
 	for key, c := range l {
 		c.Entries = slices.DeleteFunc(c.Entries, func(e entry) bool { return e.Open != nil })
 		l[key] = c

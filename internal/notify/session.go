@@ -8,25 +8,25 @@ import (
 	"golang.org/x/time/rate"
 
 	"cotail/alerts"
-	"cotail/stream"
+	"cotail/internal/kafka"
 )
 
 // Pacing of the channels that people read.
 const (
-	gatherFor = time.Second // so that the alerts of one market move come together
+	groupWait = time.Second // so that the alerts of one market move come together
 	burst     = 5           // messages that may go singly before digests take over
 )
 
-// A shift is a courier's work from taking a channel over until losing it.
-type shift struct {
-	*courier
+// A session is a worker's work from taking a channel over until losing it.
+type session struct {
+	*worker
 	*progress
-	queue   chan stream.Record
-	waiting []news
+	queue   chan kafka.Record
+	waiting []pending
 	budget  *rate.Limiter // of messages to people
 }
 
-func (s *shift) work(ctx context.Context) error {
+func (s *session) work(ctx context.Context) error {
 	var reminder <-chan time.Time
 	if _, ok := s.Sender.(resender); ok {
 		reminder = time.After(0) // the last owner may have been gone a while
@@ -53,14 +53,14 @@ func (s *shift) work(ctx context.Context) error {
 }
 
 // admit puts what a record holds for this channel on the waiting list.
-func (s *shift) admit(r stream.Record) {
+func (s *session) admit(r kafka.Record) {
 	defer s.backlog.Add(-1)
 	s.cursor.Advance(r)
 	switch a, err := decode(r.Value); {
 	case err != nil:
 		s.log.Warn("skipped a record that is no alert", zap.Int("partition", r.Partition), zap.Int64("offset", r.Offset), zap.Error(err))
-	case s.Wants(a) || s.ledger.isOpen(a): // whoever heard it fire hears it end, whatever the routes are by then
-		fresh := s.ledger.admit(a)
+	case s.Wants(a) || s.sentLog.isOpen(a): // whoever heard it fire hears it end, whatever the routes are by then
+		fresh := s.sentLog.admit(a)
 		if len(fresh) == 0 {
 			s.repeats.Add(1)
 		}
@@ -69,20 +69,20 @@ func (s *shift) admit(r stream.Record) {
 	}
 }
 
-func (s *shift) admitQueued() {
+func (s *session) admitQueued() {
 	for range len(s.queue) {
 		s.admit(<-s.queue)
 	}
 }
 
 // deliverWaiting empties the waiting list, singly or in digests.
-func (s *shift) deliverWaiting(ctx context.Context) error {
+func (s *session) deliverWaiting(ctx context.Context) error {
 	if len(s.waiting) == 0 {
 		return nil
 	}
 	if d, ok := s.Sender.(digester); ok {
 		untilAffordable := time.Duration((1 - s.budget.Tokens()) * float64(s.DigestEvery))
-		if err := sleep(ctx, max(gatherFor, untilAffordable)); err != nil {
+		if err := sleep(ctx, max(groupWait, untilAffordable)); err != nil {
 			return err
 		}
 		s.admitQueued()
@@ -100,7 +100,7 @@ func (s *shift) deliverWaiting(ctx context.Context) error {
 	return nil
 }
 
-func (s *shift) deliverDigests(ctx context.Context, d digester) error {
+func (s *session) deliverDigests(ctx context.Context, d digester) error {
 	rest := make([]alerts.Alert, len(s.waiting))
 	for i, n := range s.waiting {
 		rest[i] = n.alert
@@ -117,10 +117,10 @@ func (s *shift) deliverDigests(ctx context.Context, d digester) error {
 
 // deliver sends the message that stands for the first n waiting alerts, and
 // records it before the next is begun.
-func (s *shift) deliver(ctx context.Context, n int, m message) error {
-	finishing, cancel := withGrace(ctx)
+func (s *session) deliver(ctx context.Context, n int, m message) error {
+	finishing, cancel := withGracePeriod(ctx)
 	defer cancel()
-	refusal, err := s.persist(ctx, finishing, m)
+	refusal, err := s.sendWithRetry(ctx, finishing, m)
 	if err != nil {
 		return err
 	}
@@ -144,11 +144,11 @@ func (s *shift) deliver(ctx context.Context, n int, m message) error {
 }
 
 // resend makes one attempt, as the next is never far off.
-func (s *shift) resend(ctx context.Context) error {
+func (s *session) resend(ctx context.Context) error {
 	if err := s.guard.wait(ctx); err != nil {
 		return err
 	}
-	firing := s.ledger.firing()
+	firing := s.sentLog.firing()
 	err := s.attempt(ctx, func(ctx context.Context) error { return s.Sender.(resender).Resend(ctx, firing) })
 	if err == nil || ctx.Err() != nil {
 		s.failing.Store(0)

@@ -8,17 +8,17 @@ import (
 	"cotail/alerts"
 )
 
-func admitAll(l ledger, all []alerts.Alert) string {
+func admitAll(l notificationLog, all []alerts.Alert) string {
 	var sent []alerts.Alert
 	for _, a := range all {
 		for _, n := range l.admit(a) {
 			sent = append(sent, n.alert)
 		}
 	}
-	return retell(sent...)
+	return formatAlerts(sent...)
 }
 
-func TestLedger(t *testing.T) {
+func TestNotificationLog(t *testing.T) {
 	for _, c := range []struct{ name, topic, want string }{
 		{"repeats after a crash", "a+1 a-1 a+2 a+1 a-1 a+2 a-2", "a+1 a-1 a+2 a-2"},
 		{"a stalled instance wakes", "a+1 a-1 a+2 a-2 a+1", "a+1 a-1 a+2 a-2"},
@@ -27,15 +27,15 @@ func TestLedger(t *testing.T) {
 		{"the end was lost", "a+1 a+2 a-1 a-2", "a+1 a-1 a+2 a-2"},
 		{"new settings fire earlier", "a+5 a+3 a-3 a+7", "a+5 a+3 a-3 a-5 a+7"},
 	} {
-		if got := admitAll(ledger{}, story(c.topic)); got != c.want {
+		if got := admitAll(notificationLog{}, parseAlerts(c.topic)); got != c.want {
 			t.Errorf("%s: sent %q, want %q", c.name, got, c.want)
 		}
 	}
 }
 
 func TestALateEndLeavesTheNextAlertOpen(t *testing.T) {
-	topic := story("a+5 a+3 a-5") // new settings fired earlier, and the first alert is then ended for them
-	if got := admitAll(ledger{}, topic); got != retell(topic...) {
+	topic := parseAlerts("a+5 a+3 a-5") // new settings fired earlier, and the first alert is then ended for them
+	if got := admitAll(notificationLog{}, topic); got != formatAlerts(topic...) {
 		t.Errorf("sent %q", got)
 	}
 }
@@ -51,7 +51,7 @@ func TestAnyRewindsLeaveTheUnbrokenRun(t *testing.T) {
 			text += fmt.Sprintf("%c%c%d ", pair, "+-"[turns[pair]%2], turns[pair]/2)
 			turns[pair]++
 		}
-		unbroken := story(text)
+		unbroken := parseAlerts(text)
 		var topic []alerts.Alert
 		for next := 0; next < len(unbroken); {
 			topic = append(topic, unbroken[next])
@@ -59,12 +59,12 @@ func TestAnyRewindsLeaveTheUnbrokenRun(t *testing.T) {
 				next = random.IntN(next)
 			}
 		}
-		l := ledger{}
-		if got, want := admitAll(l, topic), retell(unbroken...); got != want {
-			t.Fatalf("from %s\nsent %s\nwant %s", retell(topic...), got, want)
+		l := notificationLog{}
+		if got, want := admitAll(l, topic), formatAlerts(unbroken...); got != want {
+			t.Fatalf("from %s\nsent %s\nwant %s", formatAlerts(topic...), got, want)
 		}
 		for key, c := range l {
-			if len(c.Entries) > remembered {
+			if len(c.Entries) > maxEntries {
 				t.Fatalf("%s has %d entries", key, len(c.Entries))
 			}
 		}

@@ -6,32 +6,32 @@ import (
 	"slices"
 	"time"
 
-	"cotail/stream"
+	"cotail/internal/kafka"
 )
 
-const historyPatience = time.Minute
+const historyTimeout = time.Minute
 
 // enrolledSpace has a key for each channel that has ever run.
 const enrolledSpace = "channels"
 
-// Enrol prepares the channels that have never run. Of the alerts already in the
+// Enroll prepares the channels that have never run. Of the alerts already in the
 // topic they will get those still firing, and none that are over. Call it before
 // the monitor starts, whose first alerts would otherwise pass for history.
-func (n *Notifier) Enrol(ctx context.Context) error {
-	if len(n.couriers) == 0 {
+func (n *Notifier) Enroll(ctx context.Context) error {
+	if len(n.workers) == 0 {
 		return nil
 	}
-	// The end is taken first. If another instance enrols the channel meanwhile,
+	// The end is taken first. If another instance enrolls the channel meanwhile,
 	// nothing it goes on to publish lies before it.
-	end, err := n.kafka.Tail(ctx, n.topic, 0)
+	end, err := n.client.Tail(ctx, n.topic, 0)
 	if err != nil {
 		return err
 	}
-	enrolled, err := n.kafka.Load(ctx, enrolledSpace)
+	enrolled, err := n.client.Load(ctx, enrolledSpace)
 	if err != nil {
 		return err
 	}
-	fresh := slices.DeleteFunc(slices.Clone(n.couriers), func(c *courier) bool { return enrolled[c.Name] != nil })
+	fresh := slices.DeleteFunc(slices.Clone(n.workers), func(c *worker) bool { return enrolled[c.Name] != nil })
 	if len(fresh) == 0 {
 		return nil
 	}
@@ -41,10 +41,10 @@ func (n *Notifier) Enrol(ctx context.Context) error {
 	}
 	history.forgetFiring()
 	for _, c := range fresh {
-		if err := save(ctx, &progress{kafka: n.kafka, space: channelSpace(c.Name)}, history); err != nil {
+		if err := save(ctx, &progress{client: n.client, space: channelSpace(c.Name)}, history); err != nil {
 			return err
 		}
-		if err := n.kafka.Store(ctx, enrolledSpace, map[string][]byte{c.Name: []byte("{}")}); err != nil {
+		if err := n.client.Store(ctx, enrolledSpace, map[string][]byte{c.Name: []byte("{}")}); err != nil {
 			return err
 		}
 		c.log.Info("a new channel: it gets the alerts that are firing now, and all from here on")
@@ -54,10 +54,10 @@ func (n *Notifier) Enrol(ctx context.Context) error {
 
 var errEndReached = errors.New("the end is reached")
 
-// history returns the ledger of a channel that was sent everything before end.
-func (n *Notifier) history(ctx context.Context, end stream.Cursor) (ledger, error) {
+// history returns the notification log of a channel that was sent everything before end.
+func (n *Notifier) history(ctx context.Context, end kafka.Cursor) (notificationLog, error) {
 	const everything = 1 << 62
-	at, err := n.kafka.Tail(ctx, n.topic, everything)
+	at, err := n.client.Tail(ctx, n.topic, everything)
 	if err != nil {
 		return nil, err
 	}
@@ -69,15 +69,15 @@ func (n *Notifier) history(ctx context.Context, end stream.Cursor) (ledger, erro
 		}
 		return true
 	}
-	all := ledger{}
+	all := notificationLog{}
 	if reached() {
 		return all, nil
 	}
 	// The monitor waits for this, and the last offsets may never come: retention
 	// can delete them meanwhile. What is left unread is sent, which is the safe side.
-	reading, cancel := context.WithTimeout(ctx, historyPatience)
+	reading, cancel := context.WithTimeout(ctx, historyTimeout)
 	defer cancel()
-	err = n.kafka.Follow(reading, n.topic, at, func(records []stream.Record) error {
+	err = n.client.Follow(reading, n.topic, at, func(records []kafka.Record) error {
 		for _, r := range records {
 			if a, err := decode(r.Value); err == nil && r.Offset < end.Offsets[r.Partition] {
 				all.admit(a)

@@ -30,9 +30,9 @@ const (
 	summaryBytes = 2000
 )
 
-// A note is one alert or a digest as people read it: plain text, which each
+// A message is one alert or a digest as people read it: plain text, which each
 // service must be kept from taking for markup.
-type note struct {
+type message struct {
 	title      string
 	paragraphs []string
 	link       string
@@ -42,8 +42,8 @@ type note struct {
 const linkLabel = "Open in cotail"
 
 // single words one alert.
-func single(a alerts.Alert, links Links) note {
-	n := note{title: headline(a), link: links.pair(a.Pair)}
+func single(a alerts.Alert, links Links) message {
+	n := message{title: headline(a), link: links.pair(a.Pair)}
 	if a.State == alerts.Firing {
 		n.severity = a.Severity
 	}

@@ -1,0 +1,61 @@
+package service
+
+import (
+	"crypto/tls"
+
+	"cotail/internal/config"
+	"cotail/internal/notify"
+	"cotail/internal/notify/sender"
+	"cotail/internal/web"
+)
+
+// resendsMissed is how many renewals may fail before Alertmanager ends an alert.
+const resendsMissed = 5
+
+// Channels returns the config's channels, ready to send. It opens no connection.
+func Channels(cfg *config.Config) ([]notify.Channel, error) {
+	settings, err := cfg.ResolveChannels()
+	if err != nil {
+		return nil, err
+	}
+	links := sender.Links{
+		Overview: cfg.HTTP.PublicURL,
+		Pair:     func(pair string) string { return web.PairURL(cfg.HTTP.PublicURL, pair) },
+	}
+	var channels []notify.Channel
+	for _, s := range settings {
+		channels = append(channels, notify.Channel{
+			Name: s.Name, Type: s.Type, Sender: newSender(s, links), Wants: s.Wants,
+			Timeout: s.Timeout, DigestEvery: s.DigestEvery, ResendEvery: s.ResendEvery,
+		})
+	}
+	return channels, nil
+}
+
+func newSender(s config.ChannelSettings, links sender.Links) notify.Sender {
+	if s.Type == "email" {
+		m := s.Mail
+		relay := sender.Relay{
+			Host: m.Host, Port: m.Port, Security: sender.Security(m.TLS), Roots: s.Roots,
+			Username: m.Username, Password: m.Password,
+		}
+		return sender.Email{Relay: relay, Links: links, From: m.From, To: m.To}
+	}
+	address := s.Endpoint.URL
+	if s.Type == "alertmanager" {
+		address = sender.AlertmanagerURL(address)
+	}
+	endpoint := sender.NewEndpoint(address, s.Endpoint.Headers, &tls.Config{RootCAs: s.Roots, MinVersion: tls.VersionTLS12})
+	switch s.Type {
+	case "slack":
+		return sender.Slack{Endpoint: endpoint, Links: links}
+	case "teams":
+		return sender.Teams{Endpoint: endpoint, Links: links}
+	case "pagerduty":
+		return sender.PagerDuty{Endpoint: endpoint, Links: links, RoutingKey: s.Endpoint.RoutingKey}
+	case "alertmanager":
+		return sender.Alertmanager{Endpoint: endpoint, Links: links, Labels: s.Endpoint.Labels, Lifetime: resendsMissed * s.ResendEvery}
+	default:
+		return sender.Webhook{Endpoint: endpoint, Links: links, SigningKey: s.Endpoint.SigningKey}
+	}
+}
