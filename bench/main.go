@@ -1,5 +1,5 @@
 // Bench measures cotail beside its peers, on the same seeded data in the same
-// run, and prints the ratios. docs/performance.md has the method.
+// run, and prints the ratios. docs/reference/performance.md has the method.
 //
 //	go run ./bench [MEASURE…]
 package main

@@ -35,7 +35,7 @@ func TestPromtoolAcceptsTheRules(t *testing.T) {
 }
 
 func TestEveryRuleIsTestedAndDocumented(t *testing.T) {
-	stories, manual := read(t, "rules_test.yml"), read(t, "../docs/operations.md")
+	stories, manual := read(t, "rules_test.yml"), read(t, "../docs/reference/operations.md")
 	names := regexp.MustCompile(`alert: (\w+)`).FindAllStringSubmatch(read(t, "rules.yml"), -1)
 	if len(names) == 0 {
 		t.Fatal("found no rule")
@@ -45,7 +45,7 @@ func TestEveryRuleIsTestedAndDocumented(t *testing.T) {
 			t.Errorf("%s never fires in rules_test.yml", name[1])
 		}
 		if !strings.Contains(manual, "`"+name[1]+"`") {
-			t.Errorf("docs/operations.md does not list %s", name[1])
+			t.Errorf("docs/reference/operations.md does not list %s", name[1])
 		}
 	}
 }

@@ -1,5 +1,5 @@
 # Alerts on the monitor's own health. Those on the market are the monitor's job.
-# Critical means that a market alert could now be missed. docs/operations.md has the metrics.
+# Critical means that a market alert could now be missed. docs/reference/operations.md has the metrics.
 groups:
   - name: cotail-service
     rules:

@@ -171,13 +171,13 @@ func TestNamesFollowConventionsAndAreDocumented(t *testing.T) {
 	if err != nil || len(problems) > 0 {
 		t.Errorf("promlint: %v, %v", problems, err)
 	}
-	page, err := os.ReadFile(filepath.Join(testenv.Root(t), "docs", "operations.md"))
+	page, err := os.ReadFile(filepath.Join(testenv.Root(t), "docs", "reference", "operations.md"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	for name := range all {
 		if !strings.Contains(string(page), "`"+name+"`") {
-			t.Errorf("docs/operations.md does not list %s", name)
+			t.Errorf("docs/reference/operations.md does not list %s", name)
 		}
 	}
 }

@@ -108,7 +108,7 @@ func security(s *scenario) {
 	}
 }
 
-// grantRights gives the user what docs/operations.md says it needs, and no more.
+// grantRights gives the user what docs/reference/kafka.md says it needs, and no more.
 func (s *scenario) grantRights() {
 	var req kmsg.CreateACLsRequest
 	allow := func(kind kmsg.ACLResourceType, pattern kmsg.ACLResourcePatternType, name string, operations ...kmsg.ACLOperation) {
