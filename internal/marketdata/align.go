@@ -8,6 +8,7 @@ import (
 	"cotail/internal/format/humanize"
 	"cotail/internal/marketdata/cell"
 	"cotail/internal/marketdata/pricefile"
+	"cotail/internal/marketdata/returns"
 )
 
 // Pair is two aligned return series. Its slices may be shared, so they are read-only.
@@ -44,11 +45,10 @@ func (h *History) Pairs() ([]Pair, error) {
 	var skipped []error
 	for _, y := range chosen[1:] {
 		a, err := h.align([]*Series{x, y})
-		_, apart := err.(overlapError) //nolint:errorlint // align does not wrap it.
 		switch {
 		case err == nil:
 			pairs = append(pairs, Pair{x.Name + "/" + y.Name, x.Name, y.Name, a.Times, a.Returns[0], a.Returns[1], a.Daily})
-		case len(h.plan.Y) == 0 && len(y.Table.Series) > 1 && (apart || len(y.Times) == 0):
+		case h.mayLeaveOut(y, err):
 			skipped = append(skipped, err)
 		default:
 			return nil, err
@@ -92,7 +92,9 @@ func (h *History) align(given []*Series) (Aligned, error) {
 		return Aligned{}, err
 	}
 	if h.plan.every > cell.Day {
-		times = lastOfEach(times, h.plan.every)
+		// This follows alignment, so that a week ends on the same day for a market
+		// that trades on Sundays and one that does not.
+		times = pick(times, returns.BarRows(times, h.plan.every))
 	}
 	// The first price only starts the first return.
 	first := 0
@@ -112,18 +114,6 @@ func (h *History) align(given []*Series) (Aligned, error) {
 	return h.dropGaps(name, a, times)
 }
 
-// lastOfEach keeps the last time of each interval. It follows alignment, so
-// that a week ends on the same day for a market that trades on Sundays and one that does not.
-func lastOfEach(times []int64, every int64) []int64 {
-	var kept []int64
-	for i, t := range times {
-		if i == len(times)-1 || floor(times[i+1], every) != floor(t, every) {
-			kept = append(kept, t)
-		}
-	}
-	return kept
-}
-
 // dropGaps drops the returns that span more than --max-gap. The times of all are the last of times.
 func (h *History) dropGaps(name string, all Aligned, times []int64) (Aligned, error) {
 	kept := Aligned{Names: all.Names, Daily: all.Daily, Returns: make([][]float64, len(all.Returns))}
@@ -131,8 +121,8 @@ func (h *History) dropGaps(name string, all Aligned, times []int64) (Aligned, er
 	for i, t := range all.Times {
 		if before := i + lead - 1; before < 0 || t-times[before] <= h.plan.maxGap {
 			kept.Times = append(kept.Times, t)
-			for s, returns := range all.Returns {
-				kept.Returns[s] = append(kept.Returns[s], returns[i])
+			for s, column := range all.Returns {
+				kept.Returns[s] = append(kept.Returns[s], column[i])
 			}
 		}
 	}

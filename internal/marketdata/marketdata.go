@@ -96,7 +96,7 @@ func (p plan) read(ctx context.Context, file int, path string) ([]*pricefile.Tab
 			if info.Size() > table.MaxBytes {
 				return nil, fmt.Errorf("%s: it is larger than the limit of %d GiB; split it", path, table.MaxBytes>>30)
 			}
-			return pricefile.Read(ctx, path, io.NewSectionReader(f, 0, info.Size()), p.formats[file], progress)
+			return p.parse(ctx, path, io.NewSectionReader(f, 0, info.Size()), p.formats[file], progress)
 		}
 		stream = f
 	}
@@ -104,7 +104,17 @@ func (p plan) read(ctx context.Context, file int, path string) ([]*pricefile.Tab
 	if err != nil {
 		return nil, fileError(path, err)
 	}
-	return pricefile.Read(ctx, path, bytes.NewReader(data), p.formats[file], progress)
+	return p.parse(ctx, path, bytes.NewReader(data), p.formats[file], progress)
+}
+
+func (p plan) parse(ctx context.Context, path string, in table.Input, format pricefile.Format, progress func(float64)) ([]*pricefile.Table, error) {
+	if p.ReadRecording != nil {
+		recording, err := p.ReadRecording(ctx, path, in)
+		if recording != nil || err != nil {
+			return []*pricefile.Table{recording}, err
+		}
+	}
+	return pricefile.Read(ctx, path, in, format, progress)
 }
 
 // readAll reads a stream to its end. A read from a terminal or a pipe cannot be

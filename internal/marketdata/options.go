@@ -1,6 +1,7 @@
 package marketdata
 
 import (
+	"context"
 	"io"
 	"maps"
 	"math"
@@ -13,6 +14,7 @@ import (
 
 	"cotail/internal/marketdata/cell"
 	"cotail/internal/marketdata/pricefile"
+	"cotail/internal/marketdata/table"
 )
 
 // Options are the flags of the reader, as they were typed. The zero value
@@ -28,6 +30,10 @@ type Options struct {
 	// Overrides replace guesses about the files. The keys are flags without their
 	// dashes. A value holds for every file, or as FILE=VALUE for one.
 	Overrides map[string][]string
+
+	// ReadRecording, unless nil, is offered each file first. It returns no table
+	// and no error for a file that is not a recording of a feed.
+	ReadRecording func(ctx context.Context, path string, in table.Input) (*pricefile.Table, error)
 
 	Stdin io.Reader // what the path "-" reads
 	// Warn is called with a message about suspect data and dropped rows as series are aligned.

@@ -8,6 +8,7 @@ import (
 	"cotail/internal/format/humanize"
 	"cotail/internal/marketdata/cell"
 	"cotail/internal/marketdata/pricefile"
+	"cotail/internal/marketdata/returns"
 )
 
 // overlapError says that series have too few times in common.
@@ -32,7 +33,7 @@ func (h *History) commonTimes(name string, series []*Series) ([]int64, error) {
 			}
 			h.warn(fmt.Sprintf("%s: its times name no zone and are taken as UTC; if they are local, give --timezone", local.Name))
 		}
-		times = intersect(times, s.Times)
+		times = returns.Common(times, s.Times)
 	}
 	if err := checkOverlap(name, series, len(times)); err != nil {
 		return nil, overlapError{err}
@@ -65,24 +66,6 @@ func (s *Series) rowsBetween(start, end int64) int {
 	from, _ := slices.BinarySearch(s.Times, start)
 	to, _ := slices.BinarySearch(s.Times, end+1)
 	return max(0, to-from)
-}
-
-func intersect(a, b []int64) []int64 {
-	if slices.Equal(a, b) {
-		return a
-	}
-	both := make([]int64, 0, min(len(a), len(b)))
-	for len(a) > 0 && len(b) > 0 {
-		switch {
-		case a[0] < b[0]:
-			a = a[1:]
-		case a[0] > b[0]:
-			b = b[1:]
-		default:
-			both, a, b = append(both, a[0]), a[1:], b[1:]
-		}
-	}
-	return both
 }
 
 // checkOverlap fails if the series share under a fifth of the shortest's rows,

@@ -1,12 +1,15 @@
 package marketdata
 
 import (
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"sort"
 
 	"cotail/internal/marketdata/cell"
 	"cotail/internal/marketdata/pricefile"
+	"cotail/internal/marketdata/returns"
 )
 
 // cut keeps the rows from one bound to the other.
@@ -32,6 +35,36 @@ func (s *Series) when(t int64) string { return pricefile.When(t, s.Daily) }
 
 func (s *Series) period() string {
 	return s.when(s.Times[0]) + " to " + s.when(s.Times[len(s.Times)-1])
+}
+
+// Prepared returns X and then each Y, ready to be aligned: cleaned, resampled
+// to a day at most, and lagged. A Y that has no usable row is left out with a
+// warning, unless --y named it.
+func (h *History) Prepared() ([]*Series, error) {
+	chosen, err := h.Chosen()
+	if err != nil {
+		return nil, err
+	}
+	var all []*Series
+	for i, s := range chosen {
+		prepared, err := h.prepare(s)
+		switch {
+		case err == nil:
+			all = append(all, prepared)
+		case i > 0 && h.mayLeaveOut(s, err):
+			h.warn("a series is left out: " + err.Error())
+		default:
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+// mayLeaveOut reports whether an error only says that one of a file's many
+// series, which --y did not name, has too few rows.
+func (h *History) mayLeaveOut(y *Series, err error) bool {
+	_, tooFew := errors.AsType[overlapError](err)
+	return len(h.plan.Y) == 0 && len(y.Table.Series) > 1 && (tooFew || len(y.Times) == 0)
 }
 
 // prepare returns a series ready to be aligned: free of prices that have no
@@ -130,27 +163,40 @@ func (s *Series) shift(rows int) {
 // resample keeps the last price of each interval, or the sum of its returns,
 // under the interval's start. An interval with no row stays a gap.
 func (s *Series) resample(every int64) {
-	fine := s.Series
-	s.Times, s.Values, s.Offsets, s.Daily = nil, nil, nil, every == cell.Day
-	for i, v := range fine.Values {
-		start := floor(fine.Times[i], every)
-		if s.Daily {
-			start = fine.Date(i)
-		}
-		switch last := len(s.Times) - 1; {
-		case last < 0 || start > s.Times[last]:
-			s.Times, s.Values = append(s.Times, start), append(s.Values, v)
-		case s.Kind == pricefile.Returns:
-			s.Values[last] += v
-		default:
-			s.Values[last] = v
+	times := s.Times
+	if every == cell.Day { // days go by the date as written
+		times = make([]int64, len(s.Times))
+		latest := int64(math.MinInt64)
+		for i := range times {
+			latest = max(latest, s.Date(i))
+			times[i] = latest
 		}
 	}
+	rows := returns.BarRows(times, every)
+	starts, values := pick(times, rows), pick(s.Values, rows)
+	first := 0
+	for i, last := range rows {
+		starts[i] = returns.Start(starts[i], every)
+		if s.Kind == pricefile.Returns {
+			values[i] = sum(s.Values[first : last+1])
+		}
+		first = last + 1
+	}
+	s.Times, s.Values, s.Offsets, s.Daily = starts, values, nil, every == cell.Day
 }
 
-// floor returns the start of the interval that holds t. Intervals are counted
-// from a Monday's midnight, so that weeks begin on one.
-func floor(t, every int64) int64 {
-	const monday = 4 * cell.Day
-	return t - ((t-monday)%every+every)%every
+func sum(values []float64) (total float64) {
+	for _, v := range values {
+		total += v
+	}
+	return total
+}
+
+// pick returns the items at some indexes.
+func pick[T any](items []T, indexes []int) []T {
+	picked := make([]T, len(indexes))
+	for i, index := range indexes {
+		picked[i] = items[index]
+	}
+	return picked
 }

@@ -1,12 +1,12 @@
 package marketdata
 
 import (
-	"math"
 	"runtime"
 	"sync"
 
 	"cotail/internal/marketdata/cell"
 	"cotail/internal/marketdata/pricefile"
+	"cotail/internal/marketdata/returns"
 )
 
 // returnsAt gives a return for each of the times, which the series must have.
@@ -45,7 +45,7 @@ func (s *Series) sumsUpTo(times []int64, every int64) []float64 {
 	sums, row := make([]float64, len(times)), 0
 	for i, t := range times {
 		for ; row < len(s.Times) && s.Times[row] <= t; row++ {
-			if i > 0 || s.Times[row] >= floor(t, every) {
+			if i > 0 || s.Times[row] >= returns.Start(t, every) {
 				sums[i] += s.Values[row]
 			}
 		}
@@ -57,22 +57,13 @@ func (s *Series) sumsUpTo(times []int64, every int64) []float64 {
 // long as reading it did.
 func logReturns(prices []float64) []float64 {
 	const leastShare = 1 << 14
-	returns, share := make([]float64, len(prices)), max(len(prices)/runtime.GOMAXPROCS(0)+1, leastShare)
+	logs := make([]float64, len(prices))
+	share := max(len(prices)/runtime.GOMAXPROCS(0)+1, leastShare)
 	var workers sync.WaitGroup
 	for start := 1; start < len(prices); start += share {
-		workers.Go(func() {
-			for i := start; i < min(start+share, len(prices)); i++ {
-				returns[i] = logReturn(prices[i-1], prices[i])
-			}
-		})
+		end := min(start+share, len(prices))
+		workers.Go(func() { returns.Logs(logs[start:end], prices[start-1:end]) })
 	}
 	workers.Wait()
-	return returns
-}
-
-func logReturn(from, to float64) float64 {
-	if r := math.Log(to / from); !math.IsInf(r, 0) {
-		return r
-	}
-	return math.Log(to) - math.Log(from) // the ratio overflowed
+	return logs
 }
