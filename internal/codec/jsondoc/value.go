@@ -1,0 +1,133 @@
+package jsondoc
+
+import "iter"
+
+// Kind is the type of a JSON value.
+type Kind uint8
+
+// Missing is the kind of a value that a lookup did not find.
+const (
+	Missing Kind = iota
+	Null
+	Bool
+	Number
+	String
+	Array
+	Object
+)
+
+// A Value is a value in a Document. The zero Value is missing, and so is every
+// lookup in it.
+type Value struct {
+	doc   *Document
+	index int32
+}
+
+// Kind returns the value's type.
+func (v Value) Kind() Kind {
+	if v.doc == nil {
+		return Missing
+	}
+	return v.doc.nodes[v.index].kind
+}
+
+// Exists reports whether the value is neither missing nor null.
+func (v Value) Exists() bool { return v.Kind() > Null }
+
+// Text returns the content of a string, or the JSON of any other value.
+func (v Value) Text() []byte {
+	if v.doc == nil {
+		return nil
+	}
+	n := &v.doc.nodes[v.index]
+	if n.escaped {
+		return v.doc.unescape(v.doc.text[n.start:n.end])
+	}
+	return v.doc.text[n.start:n.end]
+}
+
+// Name returns the value's name in its object.
+func (v Value) Name() []byte {
+	if v.doc == nil {
+		return nil
+	}
+	n := &v.doc.nodes[v.index]
+	if n.nameEscaped {
+		return v.doc.unescape(v.doc.text[n.nameStart:n.nameEnd])
+	}
+	return v.doc.text[n.nameStart:n.nameEnd]
+}
+
+// Member returns the first member of an object with the given name.
+func (v Value) Member(name string) Value {
+	if v.Kind() != Object {
+		return Value{}
+	}
+	nodes, text := v.doc.nodes, v.doc.text
+	for i, end := v.index+1, nodes[v.index].next; i < end; i = nodes[i].next {
+		n := &nodes[i]
+		if n.nameEscaped {
+			if string(Value{v.doc, i}.Name()) == name {
+				return Value{v.doc, i}
+			}
+			continue
+		}
+		// Comparing the first byte spares most calls of the string comparison.
+		if int(n.nameEnd-n.nameStart) != len(name) || (name != "" && text[n.nameStart] != name[0]) {
+			continue
+		}
+		if len(name) == 1 || string(text[n.nameStart:n.nameEnd]) == name {
+			return Value{v.doc, i}
+		}
+	}
+	return Value{}
+}
+
+// Children returns the elements of an array, or the members of an object.
+func (v Value) Children() iter.Seq[Value] {
+	return func(yield func(Value) bool) {
+		if v.doc == nil {
+			return
+		}
+		nodes := v.doc.nodes
+		for i := v.index + 1; i < nodes[v.index].next; i = nodes[i].next {
+			if !yield(Value{v.doc, i}) {
+				return
+			}
+		}
+	}
+}
+
+// Len returns the number of children.
+func (v Value) Len() int {
+	n := 0
+	for range v.Children() {
+		n++
+	}
+	return n
+}
+
+// Child returns the child at a position from 0, or from the end if it is negative.
+func (v Value) Child(position int) Value {
+	if position < 0 {
+		position += v.Len()
+	}
+	for child := range v.Children() {
+		if position == 0 {
+			return child
+		}
+		position--
+	}
+	return Value{}
+}
+
+// Enclosing returns the nearest object that has the value inside it.
+func (v Value) Enclosing() Value {
+	for i := v.index - 1; i >= 0; i-- {
+		n := &v.doc.nodes[i]
+		if n.kind == Object && n.next > v.index {
+			return Value{v.doc, i}
+		}
+	}
+	return Value{}
+}

@@ -1,0 +1,100 @@
+package price
+
+import (
+	"fmt"
+	"slices"
+)
+
+// A Mapping is a compiled [Spec]. It is safe for concurrent use.
+type Mapping struct {
+	groups  []group
+	aliases map[string]string
+}
+
+// A group is the rules that have the same events.
+type group struct {
+	each  []path
+	rules []*rule
+}
+
+type rule struct {
+	when, unless []condition
+	symbol       symbolReader
+	time         timeReader
+	closed       field
+	price        priceReader
+}
+
+// Compile checks a Spec. A mistake in a rule is a [*RuleError].
+func Compile(spec Spec) (*Mapping, error) {
+	m := &Mapping{groups: defaultShape(), aliases: spec.Aliases}
+	if len(spec.Rules) == 0 {
+		return m, nil
+	}
+	var err error
+	m.groups, err = compileRules(spec.Rules)
+	if err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func compileRules(rules []Rule) ([]group, error) {
+	var groups []group
+	var eaches []List
+	for i, r := range rules {
+		c := compiler{index: i}
+		each, compiled := c.each(r.Each), c.rule(&r)
+		if c.err != nil {
+			return nil, c.err
+		}
+		g := slices.IndexFunc(eaches, func(other List) bool { return slices.Equal(other, r.Each) })
+		if g < 0 {
+			g = len(groups)
+			groups, eaches = append(groups, group{each: each}), append(eaches, r.Each)
+		}
+		groups[g].rules = append(groups[g].rules, compiled)
+	}
+	return groups, nil
+}
+
+// A compiler compiles one rule, and keeps its first mistake.
+type compiler struct {
+	index int
+	err   *RuleError
+}
+
+func (c *compiler) fail(key, format string, args ...any) {
+	if c.err == nil {
+		c.err = &RuleError{c.index, key, fmt.Errorf(format, args...)}
+	}
+}
+
+func (c *compiler) rule(r *Rule) *rule {
+	compiled := &rule{
+		when:   c.conditions("when", r.When),
+		unless: c.conditions("unless", r.Unless),
+		price:  c.priceReader(r),
+		symbol: c.symbolReader(r),
+		time:   c.timeReader(r),
+	}
+	if r.Candle != nil {
+		compiled.closed = c.field("candle.closed", r.Candle.Closed)
+	}
+	return compiled
+}
+
+func (c *compiler) each(texts List) []path {
+	var paths []path
+	for _, text := range texts {
+		p, err := parsePath(text)
+		switch {
+		case err != nil:
+			c.fail("each", "%w", err)
+		case p.origin != fromEvent && p.origin != fromMessage, slices.ContainsFunc(p.steps, isEnclosing):
+			c.fail("each", "%q is not inside the message; give a path such as data", text)
+		}
+		paths = append(paths, p)
+	}
+	return paths
+}
