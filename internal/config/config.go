@@ -23,6 +23,7 @@ type Config struct {
 	Kafka    Kafka          `yaml:"kafka"`
 	Limits   Limits         `yaml:"limits"`
 	HTTP     HTTP           `yaml:"http"`
+	Sources  []Source       `yaml:"sources"`
 	Defaults Settings       `yaml:"defaults"`
 	Pairs    []PairSettings `yaml:"pairs"`
 	Rules    []Rule         `yaml:"rules"`
@@ -60,7 +61,7 @@ func load(path string, flags Settings, skip []string) (*Config, error) {
 			return nil, c.locate(err)
 		}
 	}
-	for _, check := range []func() error{c.checkSettings, c.checkRules, c.checkChannels} {
+	for _, check := range []func() error{c.checkSources, c.checkSettings, c.checkRules, c.checkChannels} {
 		if err := check(); err != nil {
 			return nil, c.locate(err)
 		}

@@ -65,7 +65,10 @@ func (c *Config) Describe() (sections []Section, doubts []string, err error) {
 		}
 		channels.Rows = append(channels.Rows, []string{ch.Name, ch.describe(), describePairs(ch.Pairs), cmp.Or(strings.Join(taken, ", "), "no rule")})
 	}
-	return []Section{settings, rules, channels}, doubts, nil
+	if len(c.Sources) > 0 {
+		sections = append(sections, c.describeSources())
+	}
+	return append(sections, settings, rules, channels), doubts, nil
 }
 
 func describeSettings(s engine.Settings) string {
