@@ -93,14 +93,20 @@ func (w *Watcher) Observe(r *estimators.Reading, warmUp bool) []Alert {
 }
 
 // Firing returns the alerts that Observe has returned and has yet to resolve.
-func (w *Watcher) Firing() []Alert {
-	var firing []Alert
+func (w *Watcher) Firing() []Alert { return w.open(false) }
+
+// Withheld returns the alerts that fired during warm-up and are still firing.
+// Observe has yet to return them.
+func (w *Watcher) Withheld() []Alert { return w.open(true) }
+
+func (w *Watcher) open(withheld bool) []Alert {
+	var open []Alert
 	for _, rule := range w.rules {
-		if rule.open != nil && !rule.withheld {
-			firing = append(firing, *rule.open)
+		if rule.open != nil && rule.withheld == withheld {
+			open = append(open, *rule.open)
 		}
 	}
-	return firing
+	return open
 }
 
 // Progress is how near a [Jump] rule is to firing, from 0 to 1. Of several it

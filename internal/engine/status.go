@@ -18,6 +18,8 @@ type Status struct {
 	Detector  float64             `json:"detector"` // how near a jump alert is, from 0 to 1
 	Reading   *estimators.Reading `json:"estimate"` // nil while the window fills
 	Firing    []alerts.Alert      `json:"firing"`
+	// Withheld are firing too, but since warm-up. The next live tick publishes them.
+	Withheld []alerts.Alert `json:"withheld,omitempty"`
 }
 
 // Status returns a copy of where the pair stands.
@@ -25,7 +27,7 @@ func (e *Engine) Status() Status {
 	s := Status{
 		Pair: e.reading.Pair, Ticks: e.ticks, Time: e.reading.Time, WarmingUp: e.warmingUp,
 		Filled: e.tracker.Window().Len(), Window: e.settings.Size,
-		Detector: e.watcher.Progress(), Firing: e.watcher.Firing(),
+		Detector: e.watcher.Progress(), Firing: e.watcher.Firing(), Withheld: e.watcher.Withheld(),
 	}
 	if e.tracker.Estimate() != nil {
 		s.Reading = new(e.reading)
