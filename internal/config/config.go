@@ -20,7 +20,7 @@ const maxFileBytes = 4 << 20
 
 // Config is a configuration file. Its zero value is that of an empty one.
 type Config struct {
-	Kafka    Kafka          `yaml:"kafka"`
+	Kafka    Kafka          `yaml:"kafka" reload:"restart"`
 	Limits   Limits         `yaml:"limits"`
 	HTTP     HTTP           `yaml:"http"`
 	Sources  []Source       `yaml:"sources"`

@@ -25,7 +25,7 @@ const (
 
 // HTTP is the http section: where the dashboard is served, and to whom.
 type HTTP struct {
-	Listen    string `yaml:"listen"`
+	Listen    string `yaml:"listen" reload:"restart"`
 	PublicURL string `yaml:"public_url"` // the dashboard's address as its readers know it
 	Password  string `yaml:"password"`
 	Token     string `yaml:"token"`

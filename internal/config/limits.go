@@ -10,11 +10,11 @@ const defaultWindowLimit = 1_000_000
 
 // Limits is the limits section: what the service refuses to take on.
 type Limits struct {
-	Pairs        *int           `yaml:"pairs"`
+	Pairs        *int           `yaml:"pairs" reload:"restart"`
 	Window       *int           `yaml:"window"`
-	NameBytes    *int           `yaml:"name_bytes"`
-	MessageBytes *int           `yaml:"message_bytes"`
-	Future       *time.Duration `yaml:"future"`
+	NameBytes    *int           `yaml:"name_bytes" reload:"restart"`
+	MessageBytes *int           `yaml:"message_bytes" reload:"restart"`
+	Future       *time.Duration `yaml:"future" reload:"restart"`
 }
 
 func (l *Limits) validate() error {
