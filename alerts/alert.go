@@ -54,6 +54,10 @@ type Alert struct {
 	Since    time.Time `json:"since"`            // when the change seems to have begun
 	Reason   string    `json:"reason,omitempty"` // why it was resolved
 
+	// ResetAt is when an operator last reset or retired the pair, if ever. Alerts
+	// since then may have earlier times than those before.
+	ResetAt time.Time `json:"reset_at,omitzero"`
+
 	// A jump or drop gives the tail dependence before Since, and what the extreme ticks
 	// since then suggest for it and for Y's shortfall. They are few, and were
 	// noticed for being unusual, so those two overstate the change.

@@ -207,7 +207,11 @@ func (w *world) read(topic string) (records []*kgo.Record) {
 // returns how many messages were exact repeats.
 func (w *world) expect(ticks []stream.Tick) (repeats int) {
 	w.Helper()
-	estimates, alerts := unbroken(w.T, ticks, w.settings)
+	return w.expectOutput(unbroken(w.T, ticks, w.settings))
+}
+
+func (w *world) expectOutput(estimates, alerts map[string][]string) (repeats int) {
+	w.Helper()
 	for topic, want := range map[string]map[string][]string{w.config.Topics.Estimates: estimates, w.config.Topics.Alerts: alerts} {
 		got, seen := make(map[string][]string), make(map[string]bool)
 		for _, r := range w.read(topic) {

@@ -22,7 +22,7 @@ func (m *Monitor) Engine(ctx context.Context, pair string) (*engine.Engine, erro
 	if err != nil {
 		return nil, err
 	}
-	e, _, err := m.restoreEngine(pair, snapshot)
+	e, _, err := m.settings.Load().restore(pair, snapshot)
 	return e, err
 }
 

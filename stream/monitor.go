@@ -23,7 +23,7 @@ import (
 // topic, and runs an engine for each pair on them.
 type Monitor struct {
 	client     *Client
-	settings   func(pair string) (engine.Settings, error)
+	settings   atomic.Pointer[settingsFunc]
 	log        *zap.Logger
 	sampledLog *zap.Logger // for what may happen on every tick or to every pair
 	statuses   *statusCache
@@ -45,12 +45,14 @@ func NewMonitor(c *Client, settings func(pair string) (engine.Settings, error)) 
 	sampledLog := c.log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
 		return zapcore.NewSamplerWithOptions(core, time.Minute, 20, 0)
 	}))
-	return &Monitor{
-		client: c, settings: settings, log: c.log, sampledLog: sampledLog, statuses: newStatusCache(c, sampledLog),
+	m := &Monitor{
+		client: c, log: c.log, sampledLog: sampledLog, statuses: newStatusCache(c, sampledLog),
 		restoring:  semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0), 4))),
 		inspecting: semaphore.NewWeighted(1),
 		partitions: make(map[int]*partition),
 	}
+	m.Reload(settings)
+	return m
 }
 
 // Run creates the topics that are missing and processes ticks until ctx ends.

@@ -59,7 +59,8 @@ func merge(own []PairStatus, published []cachedStatus) []PairStatus {
 	statuses := slices.Clone(own)
 	for _, cached := range published {
 		i := indexOf(own, cached.partition)
-		switch status := cached.status(); {
+		status := cached.status().PairStatus
+		switch {
 		case i < 0:
 			statuses = append(statuses, status)
 		case status.Arrived.After(own[i].Arrived):
@@ -74,9 +75,30 @@ func indexOf(statuses []PairStatus, partition int) int {
 }
 
 // choose decides where a pair stands, given its status on each partition that has
-// had its ticks. That is the partition that had the last one.
+// had its ticks. It is the partition that has had most, of those that the pair has
+// not left. So neither a stray tick nor the partition that a pair has moved from
+// stands for the pair.
 func choose(statuses []PairStatus) PairStatus {
-	return slices.MaxFunc(statuses, func(a, b PairStatus) int { return a.Arrived.Compare(b.Arrived) })
+	if len(statuses) == 1 {
+		return statuses[0]
+	}
+	live := slices.DeleteFunc(slices.Clone(statuses), func(old PairStatus) bool {
+		return slices.ContainsFunc(statuses, func(s PairStatus) bool { return hasMoved(&old, &s) })
+	})
+	chosen := slices.MaxFunc(live, func(a, b PairStatus) int {
+		return cmp.Or(cmp.Compare(a.Status.Ticks, b.Status.Ticks), a.Arrived.Compare(b.Arrived), cmp.Compare(a.Partition, b.Partition))
+	})
+	for _, s := range statuses {
+		if s.Partition != chosen.Partition && s.Arrived.After(chosen.Elsewhere) {
+			chosen.Elsewhere = s.Arrived
+		}
+	}
+	return chosen
+}
+
+// hasMoved reports whether a pair has left one partition for another.
+func hasMoved(from, to *PairStatus) bool {
+	return to.Status.Ticks >= movedAfterTicks && to.Arrived.Sub(from.Arrived) >= movedAfter
 }
 
 // An Arrival says when a pair last had a tick on a partition.

@@ -9,9 +9,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"cotail/internal/engine"
 	"cotail/internal/kafka"
 	"cotail/internal/kafka/checkpoint"
+	"cotail/internal/kafka/command"
 )
 
 // How long a partition that is given up may take to write its last output and
@@ -23,9 +23,10 @@ const (
 
 // A partition is one of the tick topic's, with its pairs. One goroutine runs it.
 type partition struct {
-	monitor *Monitor
-	id      int
-	log     *zap.Logger
+	monitor  *Monitor
+	id       int
+	log      *zap.Logger
+	settings *settingsFunc // the monitor's, as of the last reload
 
 	ticks  kafka.Reader
 	epoch  int64               // see checkpoint.Position
@@ -34,11 +35,14 @@ type partition struct {
 	output                                *kafka.Producer
 	estimates, alerts, rejected, statuses *kafka.Queue
 	unacknowledged                        counters
+	executed                              *command.Result // yet to be recorded
 	scratch                               []byte
 
 	checkpoints          *checkpoint.Writer
 	saved                checkpoint.Position
 	mustSave             bool // the state has changed, though the position may not have
+	mustSaveSpare        bool // a pair was forgotten, and the older checkpoint still holds it
+	revisions            int64
 	mustCommit           bool
 	nextSave, nextCommit time.Time
 
@@ -48,24 +52,15 @@ type partition struct {
 	restored       atomic.Bool
 	stoppedCleanly bool // its last run ended with nothing unwritten, so another may carry on
 
-	mu    sync.Mutex // held to change what follows, and by other goroutines to read it
-	pairs map[string]*pair
-	stats PartitionStats
-}
-
-type pair struct {
-	name     string
-	key      []byte
-	engine   *engine.Engine
-	arrived  int64     // Kafka's timestamp of the last accepted tick
-	revision int64     // ticks accepted since this instance took the pair
-	first    time.Time // of those
-	changed  bool
+	mu      sync.Mutex // held to change what follows, and by other goroutines to read it
+	pairs   map[string]*pair
+	resetAt map[string]time.Time // when an operator last reset or retired a pair
+	stats   PartitionStats
 }
 
 func newPartition(m *Monitor, id int) *partition {
 	p := &partition{
-		monitor: m, id: id, log: m.log.With(zap.Int("partition", id)),
+		monitor: m, id: id, log: m.log.With(zap.Int("partition", id)), settings: m.settings.Load(),
 		output: m.client.kafka.NewProducer(),
 		stats:  PartitionStats{Partition: id},
 	}
@@ -108,6 +103,9 @@ func (p *partition) consume(reading, writing context.Context, a *kafka.Assignmen
 				return err
 			}
 		}
+		if err := p.reload(writing); err != nil {
+			return err
+		}
 		p.recordProgress(asked, answered)
 
 		now := time.Now()
@@ -136,7 +134,8 @@ func (p *partition) stepUntilFull(records []kafka.Record) []kafka.Record {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for i := range records {
-		if p.step(&records[i]); p.output.Full() {
+		p.step(&records[i])
+		if p.output.Full() || p.executed != nil {
 			return records[i+1:]
 		}
 	}
@@ -148,7 +147,7 @@ func (p *partition) flush(ctx context.Context) error {
 		return err
 	}
 	p.monitor.count(&p.unacknowledged)
-	return nil
+	return p.recordResult(ctx)
 }
 
 func (p *partition) recordProgress(asked time.Time, answered bool) {

@@ -45,7 +45,7 @@ func (p *partition) restore(ctx context.Context, committed int64) error {
 	}
 	p.ticks.TopicID, p.epoch, p.ticks.Offset = p.saved.TopicID, p.saved.Epoch, p.saved.Offset
 	p.nextSave = time.Now().Add(m.client.config.CheckpointEvery)
-	p.adopt(pairs, time.Since(began))
+	p.adopt(found, pairs, time.Since(began))
 	if len(pairs) > 0 {
 		p.log.Info("restored a checkpoint", zap.Int64("offset", p.saved.Offset), zap.Int("pairs", len(pairs)),
 			zap.Duration("took", time.Since(began)))
@@ -104,7 +104,7 @@ func (p *partition) newestIntact(archive *checkpoint.Archive) (*checkpoint.Check
 func (p *partition) restorePairs(saved []checkpoint.Saved) ([]restoredPair, error) {
 	pairs := make([]restoredPair, len(saved))
 	for i, s := range saved {
-		e, changes, err := p.monitor.restoreEngine(s.Pair, s.Snapshot)
+		e, changes, err := p.settings.restore(s.Pair, s.Snapshot)
 		if err != nil {
 			return nil, fmt.Errorf("pair %q: %w", s.Pair, err)
 		}
@@ -113,37 +113,21 @@ func (p *partition) restorePairs(saved []checkpoint.Saved) ([]restoredPair, erro
 	return pairs, nil
 }
 
-func (m *Monitor) restoreEngine(pair string, snapshot []byte) (*engine.Engine, engine.Changes, error) {
-	settings, err := m.settings(pair)
-	if err != nil {
-		return nil, engine.Changes{}, err
-	}
-	return engine.Restore(snapshot, settings)
-}
-
 // adopt makes restored pairs the partition's, and reports what new settings did
 // to them.
-func (p *partition) adopt(pairs []restoredPair, took time.Duration) {
+func (p *partition) adopt(from *checkpoint.Checkpoint, pairs []restoredPair, took time.Duration) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.stats.RestoreTook, p.stats.Offset = took, max(p.saved.Offset, 0)
 	p.pairs = make(map[string]*pair, len(pairs))
-	p.monitor.pairs.Add(int64(len(pairs)))
+	if from != nil {
+		p.resetAt = from.Resets
+	}
 
-	affected := make(map[string][]string) // pairs by note, since one setting may change thousands
+	effects := settingsEffects{}
 	for _, r := range pairs {
-		p.pairs[r.name] = r.pair
-		p.markChanged(r.pair)
-		for _, note := range r.changes.Notes {
-			affected[note] = append(affected[note], r.name)
-		}
-		for i := range r.changes.Alerts {
-			p.publishAlert(&r.changes.Alerts[i])
-		}
-		p.mustSave = p.mustSave || len(r.changes.Notes)+len(r.changes.Alerts) > 0
+		p.add(r.pair)
+		p.applyChanges(r.pair, r.changes, effects)
 	}
-	for note, names := range affected {
-		p.log.Info("the settings have changed", zap.String("effect", note),
-			zap.Int("pairs", len(names)), zap.Strings("among_them", names[:min(len(names), 10)]))
-	}
+	effects.log(p.log)
 }

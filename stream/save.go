@@ -48,6 +48,7 @@ func (p *partition) checkpoint(ctx context.Context) error {
 			Snapshot: func() ([]byte, error) { return p.snapshot(pair.name) },
 		})
 	}
+	p.checkpoints.Resets = p.resetAt
 	size, err := p.checkpoints.Save(ctx, at, pairs)
 	if err != nil {
 		return err
@@ -55,7 +56,8 @@ func (p *partition) checkpoint(ctx context.Context) error {
 
 	every := p.monitor.client.config.CheckpointEvery
 	gap := min(max(every, time.Duration(size)*time.Second/checkpointBytesPerSecond), longestCheckpointGap*every)
-	p.saved, p.mustSave, p.nextSave = at, false, time.Now().Add(gap)
+	p.saved, p.nextSave = at, time.Now().Add(gap)
+	p.mustSave, p.mustSaveSpare = p.mustSaveSpare, false
 	p.mustCommit, p.nextCommit = true, time.Time{}
 	p.monitor.count(&counters{checkpoints: 1})
 	p.log.Debug("wrote a checkpoint", zap.Int64("offset", at.Offset), zap.Int("bytes", size), zap.Duration("took", time.Since(began)))

@@ -115,10 +115,11 @@ func TestPairOnTwoPartitions(t *testing.T) {
 // Its old figures would otherwise stand in the metrics for ever, beside the new.
 func TestMovedPairIsReportedOnce(t *testing.T) {
 	w := newWorld(t)
-	ticks := market(1, 3)
-	w.sendTo(0, time.Now().Add(-time.Hour), ticks[:2])
-	w.sendTo(1, time.Now(), ticks[2:])
+	ticks := market(1, 30)
+	w.sendTo(0, time.Now().Add(-time.Hour), ticks[:20])
+	w.sendTo(1, time.Now(), ticks[20:])
 	in := w.start()
+	w.catchUp(in)
 	in.awaitLog("more than one partition")
 	if pairs := in.Stats().Pairs; len(pairs) != 1 || pairs[0].Partition != 1 {
 		t.Errorf("the pairs are %+v", pairs)

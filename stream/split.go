@@ -1,6 +1,8 @@
 package stream
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"time"
 
@@ -24,8 +26,7 @@ func (c *statusCache) isHome(own *PairStatus) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.loaded && !slices.ContainsFunc(c.pairs[own.Pair], func(other cachedStatus) bool {
-		return other.partition != own.Partition &&
-			(own.Status.Ticks < movedAfterTicks || own.Arrived.Sub(other.status().Arrived) < movedAfter)
+		return other.partition != own.Partition && !hasMoved(new(other.status().PairStatus), own)
 	})
 }
 
@@ -47,30 +48,45 @@ func (c *statusCache) splitPairs() (n int) {
 	return n
 }
 
-func (c *statusCache) reportSplit(name string, seen []cachedStatus) {
-	partitions := make([]int, len(seen))
-	for i, s := range seen {
-		partitions[i] = s.partition
+func (c *statusCache) reportSplit(pair string, cached []cachedStatus) {
+	statuses, partitions := make([]storedStatus, len(cached)), make([]int, len(cached))
+	for i, s := range cached {
+		statuses[i], partitions[i] = s.status(), s.partition
 	}
 	slices.Sort(partitions)
 	ticks, _ := c.client.kafka.Known(c.client.config.Topics.Ticks)
 	c.log.Warn("a pair is on more than one partition, and each sees only part of its ticks",
-		zap.String("pair", name), zap.Ints("partitions", partitions),
-		zap.String("likely_cause", splitCause(name, partitions, ticks.Partitions())))
+		zap.String("pair", pair), zap.Ints("partitions", partitions),
+		zap.String("likely_cause", splitCause(pair, statuses, ticks.Partitions())))
 }
 
-// splitCause guesses why a pair is on several of a topic's n partitions.
-func splitCause(pair string, partitions []int, n int) string {
-	if n > 0 && slices.Max(partitions) >= n {
+// strayKey returns a record's key, cut short for a log, unless it is the pair's name.
+func strayKey(key []byte, pair string) *string {
+	if string(key) == pair {
+		return nil
+	}
+	return new(string(key[:min(len(key), 100)]))
+}
+
+// splitCause says why a pair seems to be on several of a topic's n partitions.
+func splitCause(pair string, statuses []storedStatus, n int) string {
+	slices.SortStableFunc(statuses, func(a, b storedStatus) int { return a.Arrived.Compare(b.Arrived) })
+	older, newer := statuses[0].Partition, statuses[len(statuses)-1].Partition
+	if n > 0 && slices.ContainsFunc(statuses, func(s storedStatus) bool { return s.Partition >= n }) {
 		return "the topic was created again with fewer partitions, which moves keys; the pair's window starts again on its new partition"
 	}
-	both := func(a, b int) bool { return a != b && slices.Contains(partitions, a) && slices.Contains(partitions, b) }
+	fewest := slices.MinFunc(statuses, func(a, b storedStatus) int { return cmp.Compare(a.Status.Ticks, b.Status.Ticks) })
+	if fewest.StrayKey != nil {
+		return fmt.Sprintf("a tick on partition %d was not keyed by the pair's name: its key was %q; "+
+			`drop that copy with "monitor retire PAIR --partition %[1]d"`, fewest.Partition, *fewest.StrayKey)
+	}
 	java, librdkafka := kafka.Partitioners([]byte(pair), max(n, 1))
-	if len(partitions) == 2 && both(java, librdkafka) {
+	if len(statuses) == 2 && min(older, newer) == min(java, librdkafka) && max(older, newer) == max(java, librdkafka) {
 		return "producers use different partitioners: set partitioner=murmur2_random in those built on librdkafka, such as kcat"
 	}
-	for fewer := n - 1; fewer > 0 && len(partitions) == 2; fewer-- {
-		if oldJava, oldLibrdkafka := kafka.Partitioners([]byte(pair), fewer); both(oldJava, java) || both(oldLibrdkafka, librdkafka) {
+	for fewer := n - 1; fewer > 0 && len(statuses) == 2; fewer-- {
+		oldJava, oldLibrdkafka := kafka.Partitioners([]byte(pair), fewer)
+		if older == oldJava && newer == java || older == oldLibrdkafka && newer == librdkafka {
 			return "partitions were added to the topic, which moves keys; the pair's window starts again on its new partition"
 		}
 	}

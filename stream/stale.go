@@ -2,6 +2,7 @@ package stream
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"cotail/alerts"
+	"cotail/internal/engine"
 	"cotail/internal/kafka"
 )
 
@@ -45,11 +47,12 @@ type alertHead struct {
 	State    alerts.State `json:"state"`
 	Time     time.Time    `json:"time"`
 	Seq      int64        `json:"seq"`
+	ResetAt  time.Time    `json:"reset_at"`
 	Estimate *struct{}    `json:"estimate"` // only an engine fires with one
 }
 
 func (a alertHead) after(b alertHead) bool {
-	return a.Time.After(b.Time) || a.Time.Equal(b.Time) && a.Seq > b.Seq
+	return cmp.Or(a.ResetAt.Compare(b.ResetAt), a.Time.Compare(b.Time), cmp.Compare(a.Seq, b.Seq)) > 0
 }
 
 type openAlert struct {
@@ -86,8 +89,10 @@ func (s *staleAlertResolver) check(p *partition) {
 		if pair == nil || !p.stats.CaughtUp.After(a.checked) {
 			continue
 		}
-		switch status := p.status(pair); {
-		case !s.monitor.statuses.isHome(&status), status.Status.WarmingUp, status.Status.Time.Before(a.Time):
+		status := p.status(pair)
+		unread := status.Status.Time.Before(a.Time) && !p.resetAt[a.Pair].After(a.ResetAt) // the alert's tick
+		switch {
+		case !s.monitor.statuses.isHome(&status), status.Status.WarmingUp, unread:
 		case slices.ContainsFunc(status.Status.Firing, func(held alerts.Alert) bool { return held.ID == a.ID }):
 			a.checked, a.misses = now, 0
 		default:
@@ -154,14 +159,22 @@ func (s *staleAlertResolver) resolveMissed(ctx context.Context) error {
 
 // resolution returns the alert's end, at the pair's last tick.
 func (a *openAlert) resolution() ([]byte, error) {
-	var end alerts.Alert
-	if err := json.Unmarshal(a.message, &end); err != nil {
+	var firing alerts.Alert
+	if err := json.Unmarshal(a.message, &firing); err != nil {
 		return nil, err
 	}
-	end.State, end.Reason, end.Time, end.Estimate = alerts.Resolved, reasonStale, a.status.Status.Time, a.status.Status.Reading
-	if end.Estimate != nil {
-		end.Seq = end.Estimate.Seq
+	return json.Marshal(closeAlert(firing, reasonStale, &a.status.Status))
+}
+
+// closeAlert returns the end of an alert that its rule did not resolve.
+func closeAlert(a alerts.Alert, reason string, last *engine.Status) alerts.Alert {
+	a.State, a.Reason, a.Estimate = alerts.Resolved, reason, last.Reading
+	if last.Ticks > 0 {
+		a.Time = last.Time
 	}
-	end.Summary = fmt.Sprintf("%s: an earlier %s alert is over: %s.", end.Pair, end.Rule, end.Reason)
-	return json.Marshal(end)
+	if last.Reading != nil {
+		a.Seq = last.Reading.Seq
+	}
+	a.Summary = fmt.Sprintf("%s: an earlier %s alert is over: %s.", a.Pair, a.Rule, reason)
+	return a
 }

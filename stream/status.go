@@ -3,7 +3,6 @@ package stream
 import (
 	"context"
 	"encoding/json"
-	"fmt"
 	"time"
 
 	"go.uber.org/zap"
@@ -28,12 +27,27 @@ type PairStatus struct {
 	// Pace is in ticks a second, by their own times, since its owner took the
 	// pair. It is 0 until that is known.
 	Pace float64 `json:"pace"`
+	// Elsewhere is when a tick of the pair last arrived on another partition, which
+	// Status leaves out. It is zero if none has.
+	Elsewhere time.Time `json:"elsewhere,omitzero"`
+}
+
+// A storedStatus is a status record.
+type storedStatus struct {
+	PairStatus
+	StrayKey *string `json:"stray_key,omitempty"` // see pair
 }
 
 func (p *partition) status(pair *pair) PairStatus {
 	s := PairStatus{Pair: pair.name, Partition: p.id, Arrived: pair.arrivedBy(time.Now()), Status: pair.engine.Status()}
-	if pair.revision > 1 && s.Status.Time.After(pair.first) {
-		s.Pace = float64(pair.revision-1) / s.Status.Time.Sub(pair.first).Seconds()
+	for i := range s.Status.Firing {
+		p.markReset(&s.Status.Firing[i])
+	}
+	for i := range s.Status.Withheld {
+		p.markReset(&s.Status.Withheld[i])
+	}
+	if pair.ticks > 1 && s.Status.Time.After(pair.first) {
+		s.Pace = float64(pair.ticks-1) / s.Status.Time.Sub(pair.first).Seconds()
 	}
 	return s
 }
@@ -58,16 +72,17 @@ func (p *partition) publishStatus(ctx context.Context) error {
 	for _, pair := range p.changed {
 		pair.changed = false
 		p.mu.Lock()
-		status := p.status(pair)
+		status := storedStatus{p.status(pair), pair.strayKey}
 		p.mu.Unlock()
 		value, err := json.Marshal(status)
 		if err != nil {
 			p.monitor.sampledLog.Error("cannot encode a status", zap.String("pair", pair.name), zap.Error(err))
 			continue
 		}
-		p.statuses.AddTo(kafka.MetaPartition, fmt.Appendf(nil, "%s%d/%s", p.monitor.statuses.prefix, p.id, pair.name), value)
+		p.statuses.AddTo(kafka.MetaPartition, p.monitor.statuses.keys.Key(pair.name, p.id), value)
 	}
 	p.nextStatus = time.Now().Add(max(statusEvery, time.Duration(len(p.changed))*statusPerPair))
+	clear(p.changed) // or a retired pair would stay in memory
 	p.changed = p.changed[:0]
 	return p.output.Flush(ctx)
 }

@@ -4,10 +4,8 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"fmt"
 	"maps"
-	"net/url"
-	"strconv"
+	"slices"
 	"sync"
 
 	"cotail/internal/kafka"
@@ -15,30 +13,29 @@ import (
 	"go.uber.org/zap"
 )
 
-// A statusCache follows the status records of all instances. Their keys are
-// status/GROUP/TOPIC/PARTITION/PAIR.
+// A statusCache follows the status records of all instances.
 type statusCache struct {
 	client *Client
 	log    *zap.Logger
-	prefix []byte
+	keys   kafka.StatusKeys
 
 	mu     sync.Mutex
 	pairs  map[string][]cachedStatus // one for each partition that has the pair; replaced, never changed
-	split  map[string]bool
-	loaded bool // the records have been read to their end at least once
+	split  map[string]bool           // pairs on several partitions, and whether that has been logged
+	loaded bool                      // the records have been read to their end at least once
 }
 
 // A cachedStatus is a pair's last status on one partition.
 type cachedStatus struct {
 	partition int
-	status    func() PairStatus // decodes when first asked, as most are replaced unread
+	status    func() storedStatus // decodes when first asked, as most are replaced unread
 }
 
 func newCachedStatus(partition int, message []byte) cachedStatus {
 	message = bytes.Clone(message)
-	return cachedStatus{partition, sync.OnceValue(func() (status PairStatus) {
+	return cachedStatus{partition, sync.OnceValue(func() (status storedStatus) {
 		if json.Unmarshal(message, &status) != nil {
-			return PairStatus{}
+			return storedStatus{}
 		}
 		return status
 	})}
@@ -47,7 +44,7 @@ func newCachedStatus(partition int, message []byte) cachedStatus {
 func newStatusCache(c *Client, log *zap.Logger) *statusCache {
 	return &statusCache{
 		client: c, log: log, pairs: make(map[string][]cachedStatus), split: make(map[string]bool),
-		prefix: fmt.Appendf(nil, "status/%s/%s/", url.PathEscape(c.config.Group), c.config.Topics.Ticks),
+		keys: c.kafka.StatusKeys(),
 	}
 }
 
@@ -59,31 +56,44 @@ func (c *statusCache) follow(ctx context.Context) error {
 			return err
 		}
 		for _, r := range records {
-			rest, ours := bytes.CutPrefix(r.Key, c.prefix)
-			number, name, _ := bytes.Cut(rest, []byte("/"))
-			if partition, err := strconv.Atoi(string(number)); ours && err == nil {
-				c.put(string(name), partition, r.Value)
+			if pair, partition, ok := c.keys.Parse(r.Key); ok {
+				c.put(pair, partition, r.Value)
 			}
 		}
-		c.mu.Lock()
-		c.loaded = c.loaded || reader.Offset >= reader.End
-		c.mu.Unlock()
+		c.finishBatch(reader.Offset >= reader.End)
 	}
 }
 
-func (c *statusCache) put(name string, partition int, message []byte) {
+// put takes a pair's status on a partition, or nil if it was retired there.
+func (c *statusCache) put(pair string, partition int, message []byte) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	seen := []cachedStatus{newCachedStatus(partition, message)}
-	for _, other := range c.pairs[name] {
-		if other.partition != partition {
-			seen = append(seen, other)
-		}
+	statuses := slices.DeleteFunc(slices.Clone(c.pairs[pair]), func(s cachedStatus) bool { return s.partition == partition })
+	if message != nil {
+		statuses = append(statuses, newCachedStatus(partition, message))
 	}
-	c.pairs[name] = seen
-	if len(seen) > 1 && !c.split[name] {
-		c.split[name] = true
-		c.reportSplit(name, seen)
+	c.pairs[pair] = statuses
+	if len(statuses) == 0 {
+		delete(c.pairs, pair)
+	}
+	if len(statuses) < 2 {
+		delete(c.split, pair)
+	} else if _, known := c.split[pair]; !known {
+		c.split[pair] = false
+	}
+}
+
+// finishBatch reports new splits. It waits until all records have been read, since
+// a later one may end a split.
+func (c *statusCache) finishBatch(atEnd bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.loaded = c.loaded || atEnd
+	for pair, reported := range c.split {
+		if c.loaded && !reported {
+			c.split[pair] = true
+			c.reportSplit(pair, c.pairs[pair])
+		}
 	}
 }
 

@@ -8,13 +8,19 @@ import (
 	"cotail/alerts"
 	"cotail/internal/engine"
 	"cotail/internal/kafka"
+	"cotail/internal/kafka/command"
 )
 
 // step takes one record, and queues its estimate and alerts or its rejection.
+// A record that is not a tick may be an operator's command.
 func (p *partition) step(r *kafka.Record) {
 	pair, out, err := p.apply(r)
 	if err != nil {
-		p.reject(r, err)
+		if c, ok := command.Decode(r.Value); ok {
+			p.execute(r, c)
+		} else {
+			p.reject(r, err)
+		}
 		return
 	}
 	p.markChanged(pair)
@@ -47,32 +53,20 @@ func (p *partition) apply(r *kafka.Record) (*pair, engine.Output, error) {
 		return nil, out, err
 	}
 	if !known {
-		p.pairs[pair.name] = pair
-		p.monitor.pairs.Add(1)
+		pair.strayKey = strayKey(r.Key, pair.name)
+		p.add(pair)
 	}
-	if pair.revision++; pair.revision == 1 {
+	p.revise(pair)
+	pair.ticks++
+	if pair.ticks == 1 {
 		pair.first = t.Time
 	}
 	pair.arrived = r.Time.UnixMilli()
 	return pair, out, nil
 }
 
-func (p *partition) newPair(name string) (*pair, error) {
-	if most := p.monitor.client.config.Limits.Pairs; p.monitor.pairs.Load() >= int64(most) {
-		return nil, rejection(reasonTooManyPairs, "this instance already has %d pairs: raise limits.pairs or add an instance", most)
-	}
-	settings, err := p.monitor.settings(name)
-	if err != nil {
-		return nil, err
-	}
-	e, err := engine.New(name, settings)
-	if err != nil {
-		return nil, err
-	}
-	return &pair{name: name, key: []byte(name), engine: e}, nil
-}
-
 func (p *partition) publishAlert(a *alerts.Alert) {
+	p.markReset(a)
 	message, err := json.Marshal(a)
 	if err != nil {
 		p.log.Error("cannot encode an alert", zap.String("pair", a.Pair), zap.String("id", a.ID), zap.Error(err))

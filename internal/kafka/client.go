@@ -78,6 +78,9 @@ func NewClient(opts Options, log *zap.Logger) *Client {
 	}
 }
 
+// Group returns the name of the consumer group.
+func (c *Client) Group() string { return c.opts.Group }
+
 // Topics returns the names of the service's own topics.
 func (c *Client) Topics() Topics { return c.opts.Topics }
 

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"cotail/internal/kafka"
 )
@@ -28,7 +29,8 @@ type stored struct {
 
 // A Checkpoint is one found in an Archive. It may turn out to be damaged.
 type Checkpoint struct {
-	Position // TopicID is known after Load
+	Position                      // TopicID is known after Load
+	Resets   map[string]time.Time // see Writer; known after Load
 	blob     string
 	order    int
 	keys     []string // of its records, after Load
@@ -131,7 +133,7 @@ func (a *Archive) Load(c *Checkpoint) ([]Saved, error) {
 	if m.Epoch != c.Epoch || m.Offset != c.Offset || m.Offset < 0 {
 		return nil, fmt.Errorf("its manifest is that of offset %d", m.Offset)
 	}
-	c.TopicID = m.TopicID
+	c.TopicID, c.Resets = m.TopicID, m.Resets
 
 	pairs := make([]Saved, len(m.Pairs))
 	for i, e := range m.Pairs {

@@ -169,7 +169,7 @@ func load(all map[string][]byte) ([]Saved, error) {
 	return a.Load(candidates[0])
 }
 
-var onePair, _ = json.Marshal(manifest{Position{Offset: 5}, []entry{{Pair: "x/y", Blob: "0.5.N/0"}}})
+var onePair, _ = json.Marshal(manifest{Position: Position{Offset: 5}, Pairs: []entry{{Pair: "x/y", Blob: "0.5.N/0"}}})
 
 func TestBlobsOfAnySize(t *testing.T) {
 	for _, size := range []int{0, 1, partSize, partSize + 1, 3 * partSize} {

@@ -25,6 +25,7 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"time"
 )
 
 const (
@@ -72,7 +73,8 @@ func manifestPosition(blob string) (p Position, ok bool) {
 
 type manifest struct {
 	Position
-	Pairs []entry `json:"pairs"`
+	Pairs  []entry              `json:"pairs"`
+	Resets map[string]time.Time `json:"resets,omitempty"`
 }
 
 type entry struct {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"time"
 
 	"cotail/internal/kafka"
 )
@@ -25,6 +26,9 @@ type Pair struct {
 // of unchanged pairs. It never builds on another writer's records, which that
 // writer might yet delete.
 type Writer struct {
+	// Resets says when an operator last reset or retired a pair. Save stores it.
+	Resets map[string]time.Time
+
 	client   *kafka.Client
 	topic    string
 	topicID  string
@@ -145,7 +149,7 @@ type draft struct {
 
 func (d *draft) write(ctx context.Context, at Position, pairs []Pair) (generation, error) {
 	next := generation{pairs: make(map[string]savedPair, len(pairs))}
-	m := manifest{Position: at, Pairs: make([]entry, len(pairs))}
+	m := manifest{Position: at, Pairs: make([]entry, len(pairs)), Resets: d.Resets}
 	for i, pair := range pairs {
 		saved, ok := d.older.pairs[pair.Name]
 		if !ok || saved.revision != pair.Revision {
