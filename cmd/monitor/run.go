@@ -4,6 +4,9 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"os"
+	"os/signal"
+	"syscall"
 
 	"go.uber.org/zap"
 
@@ -26,7 +29,7 @@ type runCmd struct {
 func (*runCmd) Help() string {
 	return `Reads ticks from cotail.ticks and writes to cotail.estimates, cotail.alerts and cotail.rejected,
 creating the topics that are missing. Its state is kept in cotail.state, so it can be stopped at any
-time, and several instances share the work. It needs no config.
+time, and several instances share the work. It needs no config. SIGHUP reloads the config.
 
 Example:
 
@@ -35,12 +38,11 @@ Example:
 }
 
 func (c *runCmd) Run(ctx context.Context, con console) error {
-	cfg, err := c.load()
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP) // kept to the end, so that one cannot cut a shutdown short
+	cfg, err := c.loadService()
 	if err != nil {
 		return err
-	}
-	if cfg.HTTP, err = cfg.HTTP.Settle(c.Listen); err != nil {
-		return blameFlag(err)
 	}
 	log := c.logger(con.err)
 	client, err := c.connect(cfg, log)
@@ -55,11 +57,34 @@ func (c *runCmd) Run(ctx context.Context, con console) error {
 
 	go service.PaceCollector(ctx)
 	log.Info("listening", zap.Stringer("address", listener.Addr()))
-	if err := service.New(cfg, client, stream.NewMonitor(client, cfg.Engine), log).Run(ctx, listener); err != nil {
+	s := service.New(cfg, client, stream.NewMonitor(client, cfg.Engine), log)
+	go c.reloadOn(ctx, hangups, s)
+	if err := s.Run(ctx, listener); err != nil {
 		return err
 	}
 	log.Info("stopped")
 	return nil
+}
+
+// loadService reads the config, with the flags and the environment applied.
+func (c *runCmd) loadService() (*config.Config, error) {
+	cfg, err := c.load()
+	if err != nil {
+		return nil, err
+	}
+	cfg.HTTP, err = cfg.HTTP.Settle(c.Listen)
+	return cfg, blameFlag(err)
+}
+
+func (c *runCmd) reloadOn(ctx context.Context, signals <-chan os.Signal, s *service.Service) {
+	for {
+		select {
+		case <-signals:
+			s.Reload(c.loadService)
+		case <-ctx.Done():
+			return
+		}
+	}
 }
 
 // brokersFlag is the flag of every command that reaches Kafka.

@@ -33,7 +33,7 @@ func (s *Service) logFalseAlarms(ctx context.Context) error {
 // falseAlarmRate adds up the pairs whose pace is known.
 func (s *Service) falseAlarmRate(statuses []stream.PairStatus) (perSecond float64, pairs int) {
 	for _, p := range statuses {
-		if settings, err := s.Config.Engine(p.Pair); err == nil && p.Pace > 0 {
+		if settings, err := s.currentConfig().Engine(p.Pair); err == nil && p.Pace > 0 {
 			perSecond += settings.FalseAlarmRate() * p.Pace
 			pairs++
 		}

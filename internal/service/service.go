@@ -25,17 +25,25 @@ const shutdownTimeout = 2 * time.Second
 
 // A Service is one instance.
 type Service struct {
-	Config   *config.Config
+	Config   *config.Config // as at the start; see onReload
 	Log      *zap.Logger
 	Client   *stream.Client
 	Kafka    *kafka.Client // the same connection as Client
 	Monitor  *stream.Monitor
 	Registry *prometheus.Registry
+
+	reloads reloads
 }
 
 // New returns a service that runs monitor, which must be on client.
 func New(cfg *config.Config, client *stream.Client, monitor *stream.Monitor, log *zap.Logger) *Service {
-	return &Service{Config: cfg, Log: log, Client: client, Kafka: kafka.ClientOf(client), Monitor: monitor, Registry: prometheus.NewRegistry()}
+	s := &Service{
+		Config: cfg, Log: log, Client: client, Kafka: kafka.ClientOf(client),
+		Monitor: monitor, Registry: prometheus.NewRegistry(),
+	}
+	s.reloads.current.Store(cfg)
+	s.reloads.parts = []reloadFunc{checkChannels, s.reloadPairs}
+	return s
 }
 
 // Run serves HTTP on listener and processes ticks, until ctx ends or a part
@@ -75,9 +83,15 @@ func (s *Service) ready(w http.ResponseWriter, _ *http.Request) {
 	fmt.Fprintln(w, "ready")
 }
 
+// access says who may use the server, by the config in force.
+func (s *Service) access() web.Access {
+	h := s.currentConfig().HTTP
+	h.Listen = s.Config.HTTP.Listen
+	return web.Access{Secrets: h.Secrets(), AllowsHost: h.AllowsHost}
+}
+
 func (s *Service) serve(ctx context.Context, listener net.Listener, handler http.Handler) error {
-	access := web.Access{Secrets: s.Config.HTTP.Secrets(), AllowsHost: s.Config.HTTP.AllowsHost}
-	server := web.NewServer(handler, access, s.Log)
+	server := web.NewServer(handler, s.access, s.Log)
 	server.BaseContext = func(net.Listener) context.Context { return ctx } // ends live pages' requests
 	stopped := make(chan error, 1)
 	go func() { stopped <- server.Serve(listener) }()

@@ -28,8 +28,8 @@ type Access struct {
 }
 
 // NewServer returns a server that gives read-only access to routes, for those
-// whom access admits. Health checks are open to all.
-func NewServer(routes http.Handler, access Access, log *zap.Logger) *http.Server {
+// whom access admits at the time. Health checks are open to all.
+func NewServer(routes http.Handler, access func() Access, log *zap.Logger) *http.Server {
 	g := &guard{routes: routes, access: access}
 	return &http.Server{
 		Handler:           g,
@@ -45,7 +45,7 @@ func NewServer(routes http.Handler, access Access, log *zap.Logger) *http.Server
 
 type guard struct {
 	routes      http.Handler
-	access      Access
+	access      func() Access
 	connections atomic.Int64
 }
 
@@ -64,7 +64,7 @@ func refuseAsBusy(w http.ResponseWriter) {
 }
 
 func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	header := w.Header()
+	access, header := g.access(), w.Header()
 	header.Set("Content-Security-Policy", contentPolicy)
 	header.Set("X-Content-Type-Options", "nosniff")
 	header.Set("Referrer-Policy", "no-referrer")
@@ -77,10 +77,10 @@ func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		g.routes.ServeHTTP(w, r)
 	case g.connections.Load() > maxConnections:
 		refuseAsBusy(w)
-	case len(g.access.Secrets) > 0 && !g.authorized(r):
+	case len(access.Secrets) > 0 && !access.authorized(r):
 		header.Set("WWW-Authenticate", `Basic realm="cotail", charset="UTF-8"`)
 		http.Error(w, "Give the dashboard's password with any user name, or its token.", http.StatusUnauthorized)
-	case !g.access.AllowsHost(r.Host):
+	case !access.AllowsHost(r.Host):
 		http.Error(w, "The monitor does not answer to this host name. Use localhost, or set http.public_url.", http.StatusForbidden)
 	default:
 		g.routes.ServeHTTP(w, r)
@@ -89,12 +89,12 @@ func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 // authorized takes either secret in either scheme, so that a browser, which can
 // only ask for a password, also gets in where there is only a token.
-func (g *guard) authorized(r *http.Request) bool {
+func (a Access) authorized(r *http.Request) bool {
 	_, given, _ := r.BasicAuth()
 	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
 		given = token
 	}
-	return slices.ContainsFunc(g.access.Secrets, func(secret string) bool { return matches(given, secret) })
+	return slices.ContainsFunc(a.Secrets, func(secret string) bool { return matches(given, secret) })
 }
 
 // matches compares digests, so that its time tells nothing of the secret.

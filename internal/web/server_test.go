@@ -14,8 +14,8 @@ import (
 	"cotail/internal/config"
 )
 
-func accessOf(h config.HTTP) Access {
-	return Access{Secrets: h.Secrets(), AllowsHost: h.AllowsHost}
+func accessOf(h config.HTTP) func() Access {
+	return func() Access { return Access{Secrets: h.Secrets(), AllowsHost: h.AllowsHost} }
 }
 
 func TestAccess(t *testing.T) {
