@@ -2,6 +2,7 @@ package stream
 
 import (
 	"context"
+	"time"
 
 	"cotail/internal/kafka"
 )
@@ -9,27 +10,50 @@ import (
 // A Record is a message of a topic.
 //
 // Deprecated: Use a Kafka client to read and write topics.
-type Record = kafka.Record
+type Record struct {
+	Partition  int
+	Offset     int64
+	Time       time.Time // Kafka's timestamp
+	Key, Value []byte
+
+	topicID string
+}
 
 // A Cursor is a place in a topic, fit to be stored as JSON. The zero Cursor is
 // the oldest record, and so is any in a topic that has since been recreated.
 //
 // Deprecated: Use a Kafka client to read topics.
-type Cursor = kafka.Cursor
+type Cursor struct {
+	TopicID string        `json:"topic_id"`
+	Offsets map[int]int64 `json:"offsets"` // the next to read, by partition
+}
+
+// Advance moves the cursor past r.
+func (c *Cursor) Advance(r Record) {
+	if c.Offsets == nil || c.TopicID != r.topicID {
+		*c = Cursor{r.topicID, make(map[int]int64)}
+	}
+	c.Offsets[r.Partition] = r.Offset + 1
+}
 
 // Publish writes the key and value of each record to one of the topics, on the
 // partition that the Java client would choose, and waits for acknowledgement.
 //
 // Deprecated: Use [Client.Feed] for ticks, and a Kafka client for other records.
 func (c *Client) Publish(ctx context.Context, topic string, records ...Record) error {
-	return c.kafka.Publish(ctx, topic, records...)
+	converted := make([]kafka.Record, len(records))
+	for i, r := range records {
+		converted[i] = kafka.Record{Key: r.Key, Value: r.Value}
+	}
+	return c.kafka.Publish(ctx, topic, converted...)
 }
 
 // Tail returns the place n records before the end of each partition of a topic.
 //
 // Deprecated: Use a Kafka client to read topics.
 func (c *Client) Tail(ctx context.Context, topic string, n int64) (Cursor, error) {
-	return c.kafka.Tail(ctx, topic, n)
+	cursor, err := c.kafka.Tail(ctx, topic, n)
+	return Cursor{cursor.TopicID, cursor.Offsets}, err
 }
 
 // Follow passes a topic's records to handle, until ctx ends or handle fails.
@@ -38,7 +62,16 @@ func (c *Client) Tail(ctx context.Context, topic string, n int64) (Cursor, error
 //
 // Deprecated: Use a Kafka client to read topics.
 func (c *Client) Follow(ctx context.Context, topic string, from Cursor, handle func([]Record) error) error {
-	return c.kafka.Follow(ctx, topic, from, handle)
+	start := kafka.Cursor{TopicID: from.TopicID, Offsets: from.Offsets}
+	var cursor kafka.Cursor // tells which topic ID a record has
+	return c.kafka.Follow(ctx, topic, start, func(records []kafka.Record) error {
+		converted := make([]Record, len(records))
+		for i, r := range records {
+			cursor.Advance(r)
+			converted[i] = Record{r.Partition, r.Offset, r.Time, r.Key, r.Value, cursor.TopicID}
+		}
+		return handle(converted)
+	})
 }
 
 // Lead runs work on one instance of the group at a time, until ctx ends or work
