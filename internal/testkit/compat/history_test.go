@@ -62,14 +62,22 @@ func stillFiring(alerts []alert) []alert {
 	return firing
 }
 
-// lastJump returns the index of the tick on which tdc_jump last fired.
-func (h history) lastJump(t *testing.T) int {
+// lastingJump returns the index of the first tick on which tdc_jump fires and
+// then stays open for more than so many ticks.
+func (h history) lastingJump(t *testing.T, ticks int) int {
 	t.Helper()
-	for _, a := range slices.Backward(parseAlerts(t, h.alerts)) {
-		if a.Rule == "tdc_jump" && a.State == "firing" {
-			return slices.Index(h.times, a.Time)
+	fired := 0
+	for _, a := range parseAlerts(t, h.alerts) {
+		if a.Rule != "tdc_jump" {
+			continue
+		}
+		tick := slices.Index(h.times, a.Time)
+		if a.State == "firing" {
+			fired = tick
+		} else if tick-fired > ticks {
+			return fired
 		}
 	}
-	t.Fatal("tdc_jump never fires on the test market")
+	t.Fatalf("tdc_jump never stays open for %d ticks on the test market", ticks)
 	return 0
 }

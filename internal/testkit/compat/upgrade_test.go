@@ -54,7 +54,7 @@ type upgrade struct {
 func (u *upgrade) runRelease(released version) {
 	u.t.Helper()
 	const ticksWhileDown = 150
-	delivered := u.history.lastJump(u.t) + 1
+	delivered := u.history.lastingJump(u.t, 2*ticksWhileDown) + 1
 	u.sent = delivered + ticksWhileDown
 
 	in := u.start(released)
