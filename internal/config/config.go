@@ -24,6 +24,7 @@ type Config struct {
 	Limits   Limits         `yaml:"limits"`
 	HTTP     HTTP           `yaml:"http"`
 	Sources  []Source       `yaml:"sources"`
+	Books    []Book         `yaml:"books"`
 	Defaults Settings       `yaml:"defaults"`
 	Pairs    []PairSettings `yaml:"pairs"`
 	Rules    []Rule         `yaml:"rules"`
@@ -61,7 +62,7 @@ func load(path string, flags Settings, skip []string) (*Config, error) {
 			return nil, c.locate(err)
 		}
 	}
-	for _, check := range []func() error{c.checkSources, c.checkSettings, c.checkRules, c.checkChannels} {
+	for _, check := range []func() error{c.checkSources, c.checkBooks, c.checkSettings, c.checkRules, c.checkChannels} {
 		if err := check(); err != nil {
 			return nil, c.locate(err)
 		}

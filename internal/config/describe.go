@@ -68,6 +68,9 @@ func (c *Config) Describe() (sections []Section, doubts []string, err error) {
 	if len(c.Sources) > 0 {
 		sections = append(sections, c.describeSources())
 	}
+	if len(c.Books) > 0 {
+		sections = append(sections, c.describeBooks())
+	}
 	return append(sections, settings, rules, channels), doubts, nil
 }
 

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"net"
 	"os"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -64,43 +63,6 @@ func splitBrokers(items []string) (brokers []string, err error) {
 		}
 	}
 	return brokers, nil
-}
-
-// Topics renames topics.
-type Topics struct {
-	Ticks     string `yaml:"ticks"`
-	Estimates string `yaml:"estimates"`
-	Alerts    string `yaml:"alerts"`
-	Rejected  string `yaml:"rejected"`
-	State     string `yaml:"state"`
-}
-
-var topicName = regexp.MustCompile(`^[\w.-]{1,249}$`)
-
-// WithDefaults returns the topics with the usual name for each that has none.
-func (t *Topics) WithDefaults() Topics {
-	return Topics{
-		Ticks:     cmp.Or(t.Ticks, "cotail.ticks"),
-		Estimates: cmp.Or(t.Estimates, "cotail.estimates"),
-		Alerts:    cmp.Or(t.Alerts, "cotail.alerts"),
-		Rejected:  cmp.Or(t.Rejected, "cotail.rejected"),
-		State:     cmp.Or(t.State, "cotail.state"),
-	}
-}
-
-func (t *Topics) validate() error {
-	s := t.WithDefaults()
-	keys := []string{"ticks", "estimates", "alerts", "rejected", "state"}
-	names := []string{s.Ticks, s.Estimates, s.Alerts, s.Rejected, s.State}
-	for i, name := range names {
-		if !topicName.MatchString(name) || name == "." || name == ".." {
-			return errorAt(keys[i], "%q is not a topic name; use up to 249 letters, digits, dots, dashes and underscores", name)
-		}
-		if first := slices.Index(names, name); first < i {
-			return errorAt(keys[i], "%q is also the %s topic; give each its own", name, keys[first])
-		}
-	}
-	return nil
 }
 
 // TLS turns on encryption, and with a certificate and key, mutual TLS.

@@ -21,6 +21,7 @@ type Source struct {
 	Feed    string            `yaml:"feed"`
 	Mapping []price.Rule      `yaml:"mapping"` // tried before the feed's rules
 	Aliases map[string]string `yaml:"aliases"`
+	Timing
 }
 
 func (s *Source) validate() error {
@@ -29,6 +30,9 @@ func (s *Source) validate() error {
 	}
 	if err := checkFeed(s.Feed); err != nil {
 		return under("feed", err)
+	}
+	if err := s.Timing.validate(); err != nil {
+		return err
 	}
 	if s.Mapping != nil && len(s.Mapping) == 0 {
 		return errorAt("mapping", "is empty; give a rule, or remove the key")
@@ -45,11 +49,18 @@ func (s *Source) validate() error {
 	return err
 }
 
-func checkTopics(topics pattern.List) error {
+func checkTopicPatterns(topics pattern.List) error {
 	for _, p := range topics {
 		if !topicPattern.MatchString(p.String()) {
 			return fmt.Errorf("%q is not a topic; use letters, digits, dots, dashes and underscores, with * for any text", p)
 		}
+	}
+	return nil
+}
+
+func checkTopics(topics pattern.List) error {
+	if err := checkTopicPatterns(topics); err != nil {
+		return err
 	}
 	if !slices.ContainsFunc(topics, func(p pattern.Pattern) bool { return !p.IsExclusion() }) {
 		return errors.New(`is missing; give a topic's name, or a pattern such as "trades-*"`)
@@ -86,9 +97,11 @@ func (s *Source) Names() []string {
 }
 
 // String returns the source's topics as they were written.
-func (s *Source) String() string {
-	texts := make([]string, len(s.Topic))
-	for i, p := range s.Topic {
+func (s *Source) String() string { return joinPatterns(s.Topic) }
+
+func joinPatterns(patterns pattern.List) string {
+	texts := make([]string, len(patterns))
+	for i, p := range patterns {
 		texts[i] = p.String()
 	}
 	return strings.Join(texts, ", ")

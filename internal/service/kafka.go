@@ -26,7 +26,8 @@ func StreamConfig(cfg *config.Config, brokersFlag []string) (stream.Config, erro
 		s.SASL = stream.SASL(*section.SASL)
 	}
 	s.Group = cmp.Or(section.Group, s.Group)
-	s.Topics = stream.Topics(section.Topics.WithDefaults())
+	t := section.Topics.WithDefaults()
+	s.Topics = stream.Topics{Ticks: t.Ticks, Estimates: t.Estimates, Alerts: t.Alerts, Rejected: t.Rejected, State: t.State}
 	override(&s.Partitions, section.Partitions)
 	override(&s.Replication, section.Replication)
 	override(&s.SessionTimeout, section.SessionTimeout)
