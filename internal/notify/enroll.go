@@ -17,8 +17,11 @@ const enrolledSpace = "channels"
 // Enroll prepares the channels that have never run. Of the alerts already in the
 // topic they will get those still firing, and none that are over. Call it before
 // the monitor starts, whose first alerts would otherwise pass for history.
-func (n *Notifier) Enroll(ctx context.Context) error {
-	if len(n.workers) == 0 {
+func (n *Notifier) Enroll(ctx context.Context) error { return n.enroll(ctx, n.currentWorkers()) }
+
+func (n *Notifier) enroll(ctx context.Context, workers []*worker) error {
+	workers = slices.DeleteFunc(slices.Clone(workers), func(w *worker) bool { return w.enrolled.Load() })
+	if len(workers) == 0 {
 		return nil
 	}
 	// The end is taken first. If another instance enrolls the channel meanwhile,
@@ -31,7 +34,14 @@ func (n *Notifier) Enroll(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	fresh := slices.DeleteFunc(slices.Clone(n.workers), func(c *worker) bool { return enrolled[c.Name] != nil })
+	var fresh []*worker
+	for _, w := range workers {
+		if enrolled[w.name] == nil {
+			fresh = append(fresh, w)
+		} else {
+			w.enrolled.Store(true)
+		}
+	}
 	if len(fresh) == 0 {
 		return nil
 	}
@@ -40,14 +50,15 @@ func (n *Notifier) Enroll(ctx context.Context) error {
 		return err
 	}
 	history.forgetFiring()
-	for _, c := range fresh {
-		if err := save(ctx, &progress{client: n.client, space: channelSpace(c.Name)}, history); err != nil {
+	for _, w := range fresh {
+		if err := save(ctx, &progress{client: n.client, space: channelSpace(w.name)}, history); err != nil {
 			return err
 		}
-		if err := n.client.Store(ctx, enrolledSpace, map[string][]byte{c.Name: []byte("{}")}); err != nil {
+		if err := n.client.Store(ctx, enrolledSpace, map[string][]byte{w.name: []byte("{}")}); err != nil {
 			return err
 		}
-		c.log.Info("a new channel: it gets the alerts that are firing now, and all from here on")
+		w.enrolled.Store(true)
+		w.log.Info("a new channel: it gets the alerts that are firing now, and all from here on")
 	}
 	return nil
 }

@@ -9,12 +9,13 @@ import (
 // counts are a channel's figures on this instance.
 type counts struct {
 	sent, retries, refused, repeats atomic.Int64
-	backlog, failing, owner         atomic.Int64
+	backlog, held, failing, owner   atomic.Int64
 }
 
 // resetGauges leaves the gauges to the channel's next owner.
 func (c *counts) resetGauges() {
 	c.backlog.Store(0)
+	c.held.Store(0)
 	c.failing.Store(0)
 	c.owner.Store(0)
 }
@@ -38,10 +39,11 @@ func (n *Notifier) Describe(out chan<- *prometheus.Desc) { prometheus.DescribeBy
 
 // Collect implements [prometheus.Collector].
 func (n *Notifier) Collect(out chan<- prometheus.Metric) {
+	workers := n.currentWorkers()
 	for _, m := range metrics {
 		desc := prometheus.NewDesc("cotail_channel_"+m.name, m.help, []string{"channel", "type"}, nil)
-		for _, c := range n.workers {
-			out <- prometheus.MustNewConstMetric(desc, m.kind, float64(m.value(&c.counts).Load()), c.Name, c.Type)
+		for _, w := range workers {
+			out <- prometheus.MustNewConstMetric(desc, m.kind, float64(m.value(&w.counts).Load()), w.name, w.channel().Type)
 		}
 	}
 }

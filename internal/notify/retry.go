@@ -25,7 +25,7 @@ const (
 // sendWithRetry sends a message until it is accepted or refused for good, however long
 // that takes. No attempt begins after ctx has ended; one under way has until the
 // end of finishing.
-func (c *worker) sendWithRetry(ctx, finishing context.Context, m message) (refusal, err error) {
+func (c *session) sendWithRetry(ctx, finishing context.Context, m message) (refusal, err error) {
 	delays := backoff.NewExponentialBackOff()
 	delays.InitialInterval, delays.MaxInterval, delays.Multiplier, delays.RandomizationFactor = firstBackoff, longestBackoff, 2, 0.2
 	var wait time.Duration
@@ -40,6 +40,11 @@ func (c *worker) sendWithRetry(ctx, finishing context.Context, m message) (refus
 		c.lastAttempt = time.Now()
 		failure, known := errors.AsType[*sender.Error](problem)
 		if problem == nil || known && failure.Permanent {
+			if problem == nil {
+				c.health.succeeded()
+			} else {
+				c.health.failed(problem)
+			}
 			if c.failing.Swap(0) == 1 && problem == nil {
 				c.log.Info("the channel works again", zap.Int("failed_attempts", failures))
 			}
@@ -51,6 +56,7 @@ func (c *worker) sendWithRetry(ctx, finishing context.Context, m message) (refus
 		if wait = delays.NextBackOff(); known {
 			wait = max(wait, failure.Wait)
 		}
+		c.health.failed(problem)
 		c.failing.Store(1)
 		c.retries.Add(1)
 		c.log.Warn("cannot deliver; will try again", zap.Duration("in", wait.Round(time.Millisecond)), zap.Int64("backlog", c.backlog.Load()), zap.Error(problem))

@@ -19,6 +19,7 @@ const (
 
 // A session is a worker's work from taking a channel over until losing it.
 type session struct {
+	Channel
 	*worker
 	*progress
 	queue   chan kafka.Record
@@ -131,6 +132,7 @@ func (s *session) deliver(ctx context.Context, n int, m message) error {
 		s.sent.Add(int64(n))
 	} else {
 		s.refused.Add(int64(n))
+		s.health.lost(refusal)
 	}
 	for _, d := range done {
 		fields := []zap.Field{zap.String("id", d.alert.ID), zap.String("pair", d.alert.Pair), zap.String("rule", d.alert.Rule), zap.String("state", string(d.alert.State))}

@@ -1,10 +1,12 @@
 package notifytest
 
 import (
+	"bytes"
 	"context"
 	"maps"
 	"slices"
 	"sync"
+	"time"
 
 	"cotail/internal/kafka"
 )
@@ -15,12 +17,13 @@ type Kafka struct {
 	mu      sync.Mutex
 	records []kafka.Record
 	grown   chan struct{}
+	stored  chan struct{}
 	spaces  map[string]map[string][]byte
 }
 
 // NewKafka returns an empty one.
 func NewKafka() *Kafka {
-	return &Kafka{grown: make(chan struct{}), spaces: map[string]map[string][]byte{}}
+	return &Kafka{grown: make(chan struct{}), stored: make(chan struct{}), spaces: map[string]map[string][]byte{}}
 }
 
 // Records returns all of the topic.
@@ -38,7 +41,7 @@ func (k *Kafka) Publish(ctx context.Context, _ string, records ...kafka.Record) 
 		return ctx.Err()
 	}
 	for _, r := range records {
-		r.Offset = int64(len(k.records))
+		r.Offset, r.Time = int64(len(k.records)), time.Now()
 		k.records = append(k.records, r)
 	}
 	close(k.grown)
@@ -94,5 +97,28 @@ func (k *Kafka) Store(ctx context.Context, space string, values map[string][]byt
 	}
 	maps.Copy(k.spaces[space], values)
 	maps.DeleteFunc(k.spaces[space], func(_ string, value []byte) bool { return value == nil })
+	close(k.stored)
+	k.stored = make(chan struct{})
 	return nil
+}
+
+// Watch is [kafka.Client.Watch].
+func (k *Kafka) Watch(ctx context.Context, space string, update func(map[string][]byte)) error {
+	var last map[string][]byte
+	for {
+		values := map[string][]byte{}
+		k.mu.Lock()
+		maps.Copy(values, k.spaces[space])
+		stored := k.stored
+		k.mu.Unlock()
+		if last == nil || !maps.EqualFunc(values, last, bytes.Equal) {
+			update(values)
+		}
+		last = values
+		select {
+		case <-stored:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
 }
