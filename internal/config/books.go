@@ -122,10 +122,10 @@ func (c *Config) describeBooks() Section {
 }
 
 func (b *Book) describe() string {
-	members := cmp.Or(joinPatterns(b.Y), "every other symbol")
+	members := cmp.Or(b.Y.String(), "every other symbol")
 	parts := []string{fmt.Sprintf("%s against %s", b.X, humanize.Name(members)), "every " + b.Every.String(), b.Hours.String()}
 	if b.Topics != nil {
-		parts = append(parts, "from "+joinPatterns(b.Topics))
+		parts = append(parts, "from "+b.Topics.String())
 	}
 	if b.DropSpikes {
 		parts = append(parts, "dropping spikes")

@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"cotail/alerts"
+	"cotail/internal/config/pattern"
 )
 
 const longestChannelName = 64
@@ -23,8 +24,8 @@ type Channel struct {
 	Name string `yaml:"name"`
 	Type string `yaml:"type"`
 
-	Pairs      []Pattern         `yaml:"pairs"`
-	Rules      []Pattern         `yaml:"rules"`
+	Pairs      pattern.List      `yaml:"pairs"`
+	Rules      pattern.List      `yaml:"rules"`
 	Severities []alerts.Severity `yaml:"severities"`
 
 	Timeout     *time.Duration `yaml:"timeout"`
@@ -75,15 +76,11 @@ func (ch *Channel) validate() error {
 
 // wants reports whether an alert passes each of the channel's routes.
 func (ch *Channel) wants(a alerts.Alert) bool {
-	return matchesAny(ch.Pairs, a.Pair) && ch.wantsRule(a.Rule, a.Severity)
+	return ch.Pairs.Match(a.Pair) && ch.wantsRule(a.Rule, a.Severity)
 }
 
 func (ch *Channel) wantsRule(name string, severity alerts.Severity) bool {
-	return matchesAny(ch.Rules, name) && (ch.Severities == nil || slices.Contains(ch.Severities, severity))
-}
-
-func matchesAny(patterns []Pattern, name string) bool {
-	return patterns == nil || slices.ContainsFunc(patterns, func(p Pattern) bool { return p.Match(name) })
+	return ch.Rules.Match(name) && (ch.Severities == nil || slices.Contains(ch.Severities, severity))
 }
 
 func (c *Config) checkChannels() error {
@@ -93,9 +90,9 @@ func (c *Config) checkChannels() error {
 		if first := slices.IndexFunc(c.Channels, func(other Channel) bool { return other.Name == ch.Name }); first < i {
 			return errorAt(key+".name", "%q is also the name of channels[%d]; give each its own", ch.Name, first)
 		}
-		for j, pattern := range ch.Rules {
-			if !slices.ContainsFunc(rules, pattern.Match) {
-				return errorAt(fmt.Sprintf("%s.rules[%d]", key, j), "%q names no rule; %s", pattern, suggest(pattern.String(), rules))
+		for j, p := range ch.Rules {
+			if !slices.ContainsFunc(rules, p.Names) {
+				return errorAt(fmt.Sprintf("%s.rules[%d]", key, j), "%q names no rule; %s", p, suggest(strings.TrimPrefix(p.String(), "!"), rules))
 			}
 		}
 	}

@@ -63,7 +63,7 @@ func (c *Config) Describe() (sections []Section, doubts []string, err error) {
 		if taken == nil {
 			doubts = append(doubts, fmt.Sprintf("the channel %q will get nothing: no rule passes its rules and severities", ch.Name))
 		}
-		channels.Rows = append(channels.Rows, []string{ch.Name, ch.describe(), describePairs(ch.Pairs), cmp.Or(strings.Join(taken, ", "), "no rule")})
+		channels.Rows = append(channels.Rows, []string{ch.Name, ch.describe(), cmp.Or(humanize.Name(ch.Pairs.String()), "all pairs"), cmp.Or(strings.Join(taken, ", "), "no rule")})
 	}
 	if len(c.Sources) > 0 {
 		sections = append(sections, c.describeSources())
@@ -88,14 +88,6 @@ func describeSettings(s engine.Settings) string {
 		text += fmt.Sprintf(", max_return %g", s.MaxReturn)
 	}
 	return text
-}
-
-func describePairs(patterns []Pattern) string {
-	names := make([]string, len(patterns))
-	for i, p := range patterns {
-		names[i] = humanize.Name(p.String())
-	}
-	return cmp.Or(strings.Join(names, ", "), "all pairs")
 }
 
 func (ch *Channel) describe() string {

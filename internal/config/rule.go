@@ -9,6 +9,7 @@ import (
 
 	"cotail/alerts"
 	"cotail/estimators"
+	"cotail/internal/config/pattern"
 )
 
 // What a rule can watch, besides the figures of an estimate.
@@ -26,7 +27,7 @@ type Rule struct {
 	Name     string          `yaml:"name"`
 	When     string          `yaml:"when"`
 	Severity alerts.Severity `yaml:"severity"`
-	Match    []Pattern       `yaml:"match"`
+	Match    pattern.List    `yaml:"match"`
 
 	FalseAlarmEvery *float64 `yaml:"false_alarm_every"`
 
@@ -45,9 +46,7 @@ type Rule struct {
 	level alerts.Level // if When is a figure
 }
 
-func (r *Rule) matches(pair string) bool {
-	return r.Match == nil || slices.ContainsFunc(r.Match, func(p Pattern) bool { return p.Match(pair) })
-}
+func (r *Rule) matches(pair string) bool { return r.Match.Match(pair) }
 
 func (r *Rule) validate() error {
 	r.Name, r.Severity = cmp.Or(r.Name, r.When), cmp.Or(r.Severity, alerts.Warning)

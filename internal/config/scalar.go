@@ -43,6 +43,9 @@ func decodeScalar(node *yaml.Node, v reflect.Value) error {
 	if isNull(node) {
 		return errors.New("has no value; give one or remove the key")
 	}
+	if node.Value == "" && strings.HasPrefix(node.Tag, "!") && !strings.HasPrefix(node.Tag, "!!") {
+		return errors.New("begins with !, which YAML reads as a tag; put it in quotes")
+	}
 	text, err := expand(node.Value)
 	if err != nil {
 		return err

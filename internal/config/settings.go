@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"cotail/estimators"
+	"cotail/internal/config/pattern"
 	"cotail/internal/engine"
 	"cotail/window"
 )
@@ -35,12 +36,12 @@ type Settings struct {
 
 // PairSettings are the settings of the pairs that match a pattern.
 type PairSettings struct {
-	Match Pattern `yaml:"match"`
+	Match pattern.List `yaml:"match"`
 	Settings
 }
 
 func (p *PairSettings) validate() error {
-	if p.Match.String() == "" {
+	if len(p.Match) == 0 {
 		return errorAt("match", `is missing; name the pairs these settings are for, such as "btc/*"`)
 	}
 	return p.Settings.validate()

@@ -97,15 +97,7 @@ func (s *Source) Names() []string {
 }
 
 // String returns the source's topics as they were written.
-func (s *Source) String() string { return joinPatterns(s.Topic) }
-
-func joinPatterns(patterns pattern.List) string {
-	texts := make([]string, len(patterns))
-	for i, p := range patterns {
-		texts[i] = p.String()
-	}
-	return strings.Join(texts, ", ")
-}
+func (s *Source) String() string { return s.Topic.String() }
 
 // SourceFor returns the index of the first source that reads a topic, or -1.
 func (c *Config) SourceFor(topic string) int {

@@ -17,6 +17,7 @@ import (
 
 	"cotail/internal/config"
 	"cotail/internal/kafka"
+	"cotail/internal/notify"
 	"cotail/internal/web"
 	"cotail/stream"
 )
@@ -30,6 +31,7 @@ type Service struct {
 	Client   *stream.Client
 	Kafka    *kafka.Client // the same connection as Client
 	Monitor  *stream.Monitor
+	Notifier *notify.Notifier
 	Registry *prometheus.Registry
 
 	reloads reloads
@@ -41,14 +43,18 @@ func New(cfg *config.Config, client *stream.Client, monitor *stream.Monitor, log
 		Config: cfg, Log: log, Client: client, Kafka: kafka.ClientOf(client),
 		Monitor: monitor, Registry: prometheus.NewRegistry(),
 	}
+	s.Notifier = notify.New(s.Kafka, s.Kafka.Topics().Alerts, nil, log)
 	s.reloads.current.Store(cfg)
-	s.reloads.parts = []reloadFunc{checkChannels, s.reloadPairs}
+	s.reloads.parts = []reloadFunc{s.reloadPairs}
 	return s
 }
 
 // Run serves HTTP on listener and processes ticks, until ctx ends or a part
 // fails. It returns once every part has stopped; a stop by ctx is no error.
 func (s *Service) Run(ctx context.Context, listener net.Listener) error {
+	if err := s.prepareNotifier(); err != nil {
+		return errors.Join(err, listener.Close())
+	}
 	tasks, running := errgroup.WithContext(ctx)
 
 	mux := http.NewServeMux()

@@ -5,6 +5,7 @@ package pattern
 import (
 	"errors"
 	"regexp"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -76,6 +77,20 @@ func ParseList(texts ...string) (List, error) {
 		list = append(list, p)
 	}
 	return list, nil
+}
+
+// String returns the patterns as they were written, with commas between.
+func (l List) String() string {
+	texts := make([]string, len(l))
+	for i, p := range l {
+		texts[i] = p.text
+	}
+	return strings.Join(texts, ", ")
+}
+
+// Excludes reports whether one of the list's exclusions names name.
+func (l List) Excludes(name string) bool {
+	return slices.ContainsFunc(l, func(p Pattern) bool { return p.IsExclusion() && p.Names(name) })
 }
 
 // Match reports whether the list selects name.
