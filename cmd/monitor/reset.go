@@ -77,11 +77,17 @@ func (f *pairCommandFlags) run(ctx context.Context, con console, action command.
 
 	sending, cancel := context.WithTimeout(ctx, firstContact)
 	defer cancel()
-	partitions, err := f.locate(sending, client, onlyPartition)
+	partitions, err := f.locate(sending, client)
 	if err != nil {
 		return err
 	}
 	c := command.Command{Action: action, Group: client.Group(), Pair: f.Pair, Issued: time.Now().UTC(), By: operator(), Comment: f.Comment}
+	if onlyPartition != nil {
+		if !slices.Contains(partitions, *onlyPartition) {
+			return wrongCallError{fmt.Errorf("--partition: %s is not on partition %d, but on %v", humanize.Name(f.Pair), *onlyPartition, partitions)}
+		}
+		c.Partial, partitions = len(partitions) > 1, []int{*onlyPartition}
+	}
 	if err := command.Send(sending, client, c, partitions); err != nil {
 		return err
 	}
@@ -96,8 +102,8 @@ func (f *pairCommandFlags) run(ctx context.Context, con console, action command.
 	return nil
 }
 
-// locate returns the partitions to send the command to.
-func (f *pairCommandFlags) locate(ctx context.Context, client *kafka.Client, only *int) ([]int, error) {
+// locate returns the partitions that hold the pair.
+func (f *pairCommandFlags) locate(ctx context.Context, client *kafka.Client) ([]int, error) {
 	pairs, err := command.Locate(ctx, client)
 	partitions := pairs[f.Pair]
 	switch {
@@ -107,12 +113,8 @@ func (f *pairCommandFlags) locate(ctx context.Context, client *kafka.Client, onl
 		return nil, fmt.Errorf("the group %s has no pairs; give the --config and --brokers that the service runs with", client.Group())
 	case partitions == nil:
 		return nil, unknownPair(f.Pair, slices.Sorted(maps.Keys(pairs)))
-	case only == nil:
-		return partitions, nil
-	case !slices.Contains(partitions, *only):
-		return nil, wrongCallError{fmt.Errorf("--partition: %s is not on partition %d, but on %v", humanize.Name(f.Pair), *only, partitions)}
 	}
-	return []int{*only}, nil
+	return partitions, nil
 }
 
 func unknownPair(name string, known []string) error {
@@ -136,6 +138,9 @@ func describeResults(c command.Command, results []command.Result) string {
 	for _, r := range results {
 		total.Ticks += r.Ticks
 		total.Alerts += r.Alerts
+	}
+	if c.Partial {
+		name = fmt.Sprintf("The copy of %s on partition %d", name, results[0].Partition)
 	}
 	next := "Its window fills again from its next tick."
 	if c.Action == command.Retire {

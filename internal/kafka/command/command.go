@@ -37,6 +37,8 @@ type Command struct {
 	Issued  time.Time `json:"issued"` // also tells a repeated record from a new command
 	By      string    `json:"by,omitempty"`
 	Comment string    `json:"comment,omitempty"`
+	// Partial is set when the pair is on other partitions too, and stays there.
+	Partial bool `json:"partial,omitempty"`
 }
 
 // maxBytes is more than a command with the longest name and comment takes.

@@ -11,9 +11,13 @@ import (
 	"cotail/internal/kafka"
 )
 
+const space = "commands"
+
+// A result is deleted when it is both this far down the list and this old. Until
+// then it keeps a retired pair's old estimates off the dashboard.
 const (
-	space       = "commands"
 	resultsKept = 1000
+	keptFor     = 30 * 24 * time.Hour
 )
 
 // A Result is what a command did on one partition. Its JSON is stored, and must
@@ -60,8 +64,8 @@ func decodeResults(stored map[string][]byte) []Result {
 	return results
 }
 
-// prune deletes all but the newest results.
-func prune(ctx context.Context, client *kafka.Client) error {
+// prune deletes old results.
+func prune(ctx context.Context, client *kafka.Client, now time.Time) error {
 	stored, err := client.Load(ctx, space)
 	if err != nil {
 		return err
@@ -69,7 +73,9 @@ func prune(ctx context.Context, client *kafka.Client) error {
 	results := decodeResults(stored)
 	deleted := map[string][]byte{}
 	for _, r := range results[min(len(results), resultsKept):] {
-		deleted[r.key()] = nil
+		if now.Sub(r.Executed) > keptFor {
+			deleted[r.key()] = nil
+		}
 	}
 	return client.Store(ctx, space, deleted)
 }

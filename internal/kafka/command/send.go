@@ -39,7 +39,7 @@ func Send(ctx context.Context, client *kafka.Client, c Command, partitions []int
 	if len(value) > maxBytes {
 		return errors.New("the comment is too long")
 	}
-	if err := prune(ctx, client); err != nil {
+	if err := prune(ctx, client, c.Issued); err != nil {
 		return err
 	}
 	topic, err := client.Topic(ctx, client.Topics().Ticks)

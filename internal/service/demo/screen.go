@@ -86,10 +86,12 @@ func (s *screen) showEstimates(ctx context.Context, monitor *stream.Monitor) err
 	}
 }
 
+func firing(p *stream.PairStatus) int { return len(p.Status.Firing) + len(p.Status.Withheld) }
+
 // table lists the pairs, those with alerts first.
 func table(pairs []stream.PairStatus) []string {
 	slices.SortFunc(pairs, func(a, b stream.PairStatus) int {
-		return cmp.Or(cmp.Compare(len(b.Status.Firing), len(a.Status.Firing)), cmp.Compare(a.Pair, b.Pair))
+		return cmp.Or(cmp.Compare(firing(&b), firing(&a)), cmp.Compare(a.Pair, b.Pair))
 	})
 	var text strings.Builder
 	w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
@@ -101,7 +103,7 @@ func table(pairs []stream.PairStatus) []string {
 			continue
 		}
 		state := "quiet"
-		if len(p.Status.Firing) > 0 {
+		if firing(&p) > 0 {
 			state = "alert"
 		}
 		fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", name, humanize.Fixed(r.TDC, 2), humanize.Percent(r.VaRX), humanize.Percent(r.MES), state)

@@ -8,6 +8,7 @@ import (
 
 	dto "github.com/prometheus/client_model/go"
 
+	"cotail/alerts"
 	"cotail/estimators"
 	"cotail/stream"
 )
@@ -49,18 +50,23 @@ func pairFamilies(pairs []stream.PairStatus, now time.Time) []*dto.MetricFamily 
 	}
 
 	firing := newFamily(dto.MetricType_GAUGE, "pair_firing", "1 for each alert that is firing.")
+	withheld := newFamily(dto.MetricType_GAUGE, "pair_firing_since_warm_up", "1 for each alert that fired during warm-up, and waits for a live tick to be sent.")
 	flagged := newFamily(dto.MetricType_GAUGE, "pair_flag", "1 for each flag on the pair's estimate.")
 	for i := range pairs {
 		p := &pairs[i]
-		for _, a := range p.Status.Firing {
-			firing.Metric = append(firing.Metric,
-				gaugeSeries(1, label("pair", p.Pair), label("rule", a.Rule), label("severity", string(a.Severity))))
-		}
+		addAlerts(firing, p.Pair, p.Status.Firing)
+		addAlerts(withheld, p.Pair, p.Status.Withheld)
 		if p.Status.Reading != nil {
 			for _, name := range p.Status.Reading.Flags.Names() {
 				flagged.Metric = append(flagged.Metric, gaugeSeries(1, label("flag", name), label("pair", p.Pair)))
 			}
 		}
 	}
-	return append(table(pairs, func(p *row) *dto.LabelPair { return label("pair", p.Pair) }, columns), firing, flagged)
+	return append(table(pairs, func(p *row) *dto.LabelPair { return label("pair", p.Pair) }, columns), firing, withheld, flagged)
+}
+
+func addAlerts(f *dto.MetricFamily, pair string, open []alerts.Alert) {
+	for _, a := range open {
+		f.Metric = append(f.Metric, gaugeSeries(1, label("pair", pair), label("rule", a.Rule), label("severity", string(a.Severity))))
+	}
 }

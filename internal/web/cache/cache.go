@@ -36,6 +36,8 @@ type Cache struct {
 	mu     sync.Mutex
 	series map[string]*series
 	limits limits
+	// forgotten says up to which Kafka timestamp a pair's estimates are ignored.
+	forgotten map[string]time.Time
 
 	Alerts AlertLog
 }
@@ -57,13 +59,32 @@ func (c *Cache) AddEstimates(records []kafka.Record) {
 		}
 		s := c.series[string(r.Key)]
 		if s == nil {
-			if len(r.Key) == 0 || len(c.series) == maxPairs {
+			if len(r.Key) == 0 || len(c.series) == maxPairs || c.isForgotten(string(r.Key), r.Time) {
 				continue
 			}
 			s = c.addPair(string(r.Key))
+			s.began = r.Time
 		}
 		s.add(r.Value, valueAtRisk, r.Time, c.limits)
 	}
+}
+
+// Forget drops the estimates that were written before each pair's time, both those
+// held and those still to be added. It replaces the times of the last call.
+func (c *Cache) Forget(before map[string]time.Time) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.forgotten = before
+	for pair := range before {
+		if s := c.series[pair]; s != nil && c.isForgotten(pair, s.began) {
+			delete(c.series, pair)
+		}
+	}
+}
+
+func (c *Cache) isForgotten(pair string, written time.Time) bool {
+	before, ok := c.forgotten[pair]
+	return ok && !written.After(before)
 }
 
 func (c *Cache) addPair(name string) *series {

@@ -130,6 +130,30 @@ func TestEstimatesReadAgainReplaceTheirFirstCopies(t *testing.T) {
 	}
 }
 
+func TestForgottenEstimatesStayOut(t *testing.T) {
+	c := New()
+	feed(c, "kept", 0, 100, flat)
+	feed(c, "reset", 0, 50, flat)
+	feed(c, "retired", 0, 50, flat)
+	c.Forget(map[string]time.Time{"reset": start, "retired": start})
+	feed(c, "reset", 50, 100, flat) // written before, and read late
+	feed(c, "retired", 50, 100, flat)
+
+	afterReset := record(reading("reset", 200, 0.02))
+	afterReset.Time = start.Add(time.Millisecond)
+	c.AddEstimates([]kafka.Record{afterReset})
+	c.Forget(map[string]time.Time{"reset": start, "retired": start})
+
+	var got []string
+	for _, p := range c.Pairs(nil) {
+		points, _ := c.History(p.Pair)
+		got = append(got, fmt.Sprint(p.Pair, " ", len(points)))
+	}
+	if want := []string{"kept 100", "reset 1"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestMemoryOfManyPairs(t *testing.T) {
 	const pairs, days = 1100, 300 // enough for the least points, which then fill up
 	heap := func() int {

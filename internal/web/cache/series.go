@@ -11,6 +11,7 @@ import (
 // A series is a pair's history in bounded memory. Each of its points is a real
 // estimate, and most estimates are dropped without being decoded.
 type series struct {
+	began   time.Time // the Kafka timestamp of the first message
 	latest  []byte    // the last message
 	written time.Time // its Kafka timestamp
 	count   uint32    // messages seen
