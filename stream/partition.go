@@ -92,9 +92,12 @@ func (p *partition) run(ctx context.Context, a *kafka.Assignment) error {
 
 func (p *partition) consume(reading, writing context.Context, a *kafka.Assignment) error {
 	for last := false; !last; {
-		asked := time.Now()
+		asked, before := time.Now(), p.position()
 		records, answered := p.poll(reading, a)
 		last = reading.Err() != nil
+		if err := p.reload(writing, before); err != nil {
+			return err
+		}
 
 		// Nothing more is read until Kafka has the output, which bounds memory.
 		for len(records) > 0 {
@@ -102,9 +105,6 @@ func (p *partition) consume(reading, writing context.Context, a *kafka.Assignmen
 			if err := p.flush(writing); err != nil {
 				return err
 			}
-		}
-		if err := p.reload(writing); err != nil {
-			return err
 		}
 		p.recordProgress(asked, answered)
 
@@ -115,7 +115,7 @@ func (p *partition) consume(reading, writing context.Context, a *kafka.Assignmen
 			}
 		}
 		if p.needsCheckpoint() && (last || p.mustSave || now.After(p.nextSave)) {
-			if err := p.checkpoint(writing); err != nil {
+			if err := p.checkpoint(writing, p.position()); err != nil {
 				return err
 			}
 		}

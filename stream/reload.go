@@ -7,33 +7,35 @@ import (
 	"go.uber.org/zap"
 
 	"cotail/internal/engine"
+	"cotail/internal/kafka/checkpoint"
 )
 
 // A settingsFunc returns a pair's settings.
 type settingsFunc func(pair string) (engine.Settings, error)
 
 // Reload makes the monitor take each pair's settings from settings. Every
-// partition changes over between two ticks, within a second or so, and with the
-// same effect on its pairs as a restart.
+// partition changes over between two ticks, with the same effect on its pairs as
+// a restart. A tick that is sent after Reload returns meets the new settings.
 func (m *Monitor) Reload(settings func(pair string) (engine.Settings, error)) {
 	m.settings.Store(new(settingsFunc(settings)))
 }
 
-// reload applies the monitor's settings if they are new.
+// reload applies the monitor's settings if they are new. The pairs have had the
+// ticks before at.
 //
 // It writes a checkpoint first, so that a recovery never reads a tick again under
 // settings other than those it was first read with.
-func (p *partition) reload(ctx context.Context) error {
+func (p *partition) reload(ctx context.Context, at checkpoint.Position) error {
 	settings := p.monitor.settings.Load()
 	if settings == p.settings {
 		return nil
 	}
-	if p.needsCheckpoint() {
-		if err := p.checkpoint(ctx); err != nil {
+	if at.Offset >= 0 && at != p.saved {
+		if err := p.checkpoint(ctx, at); err != nil {
 			return err
 		}
 	}
-	p.settings = settings
+	p.settings, p.mustSave = settings, true
 	effects := settingsEffects{}
 	for _, pair := range p.pairs {
 		if err := p.reloadPair(pair, effects); err != nil {
@@ -62,7 +64,6 @@ func (p *partition) reloadPair(pair *pair, effects settingsEffects) error {
 	pair.engine = e
 	if !bytes.Equal(before, after) {
 		p.revise(pair)
-		p.mustSave = true
 	}
 	p.applyChanges(pair, changes, effects)
 	return nil

@@ -51,7 +51,6 @@ func TestReloadEqualsARestartEvenAfterACrash(t *testing.T) {
 	in := w.start()
 	w.catchUp(in)
 	in.Reload(func(string) (engine.Settings, error) { return next, nil })
-	in.awaitLog("the settings have changed")
 	w.feed(ticks[245:])
 	w.catchUp(in)
 	in.stop()

@@ -38,9 +38,10 @@ func (p *partition) needsCheckpoint() bool {
 	return p.ticks.Offset >= 0 && (p.mustSave || p.position() != p.saved)
 }
 
-// checkpoint saves the pairs. All their output must have been flushed.
-func (p *partition) checkpoint(ctx context.Context) error {
-	began, at := time.Now(), p.position()
+// checkpoint saves the pairs, which have had the ticks before at. All their
+// output must have been flushed.
+func (p *partition) checkpoint(ctx context.Context, at checkpoint.Position) error {
+	began := time.Now()
 	pairs := make([]checkpoint.Pair, 0, len(p.pairs))
 	for _, pair := range p.pairs {
 		pairs = append(pairs, checkpoint.Pair{
