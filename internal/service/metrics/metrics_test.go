@@ -55,6 +55,7 @@ func busy() fixed {
 	wild := estimated("btc/eth")
 	wild.Status.Reading.MES, wild.Status.Reading.Flags = math.NaN(), estimators.InfiniteMean|estimators.Outlier
 	wild.Status.Firing = []alerts.Alert{{Rule: "jump", Severity: "critical"}}
+	wild.Status.Withheld = []alerts.Alert{{Rule: "high", Severity: "info"}}
 	now := time.Now()
 	return fixed{stats: stream.Stats{
 		Ticks: 900, Estimates: 800, Checkpoints: 7, DamagedCheckpoints: 1, LostTicks: 60, Rebalances: 4, SplitPairs: 5,
@@ -129,6 +130,7 @@ cotail_pair_alpha{pair="spy/tlt"} 3.1415926535897
 cotail_pair_tdc{pair="spy/tlt"} 0.4142135623731
 cotail_pair_mes{pair="spy/tlt"} -0.0069314718056
 cotail_pair_firing{pair="btc/eth",rule="jump",severity="critical"} 1
+cotail_pair_firing_since_warm_up{pair="btc/eth",rule="high",severity="info"} 1
 cotail_pair_flag{flag="infinite_mean",pair="btc/eth"} 1
 cotail_pair_flag{flag="outlier",pair="btc/eth"} 1
 `) {
