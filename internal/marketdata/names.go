@@ -24,7 +24,7 @@ func named(tables []*pricefile.Table) []*Series {
 		}
 		for _, read := range t.Series {
 			s := &Series{Series: *read, Table: t}
-			if len(t.Series) == 1 {
+			if len(t.Series) == 1 && !t.Recording {
 				s.Name = home
 			} else if s.Name == "" {
 				s.Name = home + ":" + strings.TrimPrefix(s.Column, "column ")

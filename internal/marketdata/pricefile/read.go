@@ -26,6 +26,9 @@ type Table struct {
 	Series   []*Series
 	Guesses  []Guess
 	Warnings []string
+	// Recording says that the table was read from a feed's messages. Its series
+	// are named by their symbols, and join those of other recordings.
+	Recording bool
 }
 
 // Guess is one thing decided about a table, and the flag that overrides it.

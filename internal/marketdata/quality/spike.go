@@ -108,3 +108,35 @@ func Spikes(prices []float64) []int {
 	}
 	return spikes
 }
+
+// SpikesInChanges does for returns, or the differences of levels, what Spikes
+// does for prices. It returns the index of each change that the next takes back.
+func SpikesInChanges(changes []float64) []int {
+	const (
+		typicalMove = 0.005
+		maxMove     = 50 // keeps the prices finite
+	)
+	var size, moves float64
+	for _, change := range changes {
+		if change != 0 {
+			size += math.Abs(change)
+			moves++
+		}
+	}
+	if size == 0 || math.IsInf(size, 0) {
+		return nil
+	}
+	// The filter sees prices that move in proportion, rebased at each step to stay near 1.
+	filter := SpikeFilter{Last: 1}
+	var spikes []int
+	for i, change := range changes {
+		price := math.Exp(max(-maxMove, min(maxMove, change/size*moves*typicalMove)))
+		dropHeld, _ := filter.Next(price)
+		if dropHeld {
+			spikes = append(spikes, i-1)
+		}
+		filter.Last /= price
+		filter.Held /= price
+	}
+	return spikes
+}

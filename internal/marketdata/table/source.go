@@ -45,6 +45,9 @@ type Source struct {
 	open func() (io.Reader, error)
 }
 
+// Open starts reading the text from its top.
+func (s *Source) Open() (io.Reader, error) { return s.open() }
+
 // File is a text file or a workbook.
 type File struct {
 	text *Source
