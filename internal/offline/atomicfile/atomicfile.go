@@ -11,6 +11,9 @@ import (
 	"path/filepath"
 )
 
+// syncFile is a variable so that a test can make it fail.
+var syncFile = (*os.File).Sync
+
 // Write makes what fill writes the content of path. If fill fails, a file that
 // was there stays as it was. A pipe or device is written to directly.
 func Write(path string, fill func(io.Writer) error) error {
@@ -39,6 +42,10 @@ func write(path, name string, flags int, mode fs.FileMode, fill func(io.Writer) 
 	f, err := os.OpenFile(name, flags, mode)
 	if err == nil {
 		err = fill(f)
+		// Without this, a power cut could leave the name on a file with no content.
+		if err == nil && mode.IsRegular() {
+			err = syncFile(f)
+		}
 		if closeErr := f.Close(); err == nil {
 			err = closeErr
 		}
