@@ -13,6 +13,9 @@ var errUnknownPair = errors.New("no such pair")
 
 // Engine returns a copy of a pair's engine: as it is now if this instance owns
 // the pair, and otherwise from its last checkpoint, which is slow to read.
+//
+// Deprecated: The engine is internal to the service. [Monitor.Pairs] has each
+// pair's latest estimate and open alerts.
 func (m *Monitor) Engine(ctx context.Context, pair string) (*engine.Engine, error) {
 	id := -1
 	if published := m.statuses.of(pair); published != nil {

@@ -40,8 +40,13 @@ type Monitor struct {
 	totals     counters
 }
 
+// Settings are all that shapes a pair's output. They are the same type as
+// [cotail.Settings]; start from [cotail.DefaultSettings].
+type Settings = engine.Settings
+
 // NewMonitor returns a monitor that takes each pair's settings from settings.
-func NewMonitor(c *Client, settings func(pair string) (engine.Settings, error)) *Monitor {
+// It may call that from several goroutines at once.
+func NewMonitor(c *Client, settings func(pair string) (Settings, error)) *Monitor {
 	sampledLog := c.log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
 		return zapcore.NewSamplerWithOptions(core, time.Minute, 20, 0)
 	}))

@@ -12,10 +12,9 @@ import (
 )
 
 const (
-	defaultWindow          = 1000
-	defaultFalseAlarmEvery = 5000
-	smallestFittedWindow   = 100
-	largestWindow          = 100_000_000
+	defaultWindow        = engine.DefaultWindow
+	smallestFittedWindow = 100
+	largestWindow        = 100_000_000
 )
 
 // Settings are the choices for a pair, the same as flags and as config keys.
@@ -108,7 +107,8 @@ func (c *Config) chosen(entry int) Settings {
 // ticks unless the user set one.
 func (c *Config) resolveSettings(entry, size int) (engine.Settings, error) {
 	s := c.chosen(entry)
-	e := estimators.DefaultConfig(valueOr(s.Window, size))
+	defaults := engine.DefaultSettings(valueOr(s.Window, size))
+	e := defaults.Config
 	e.K = valueOr(s.K, e.K)
 	e.KAlpha = valueOr(s.KAlpha, max(e.K/2, 1))
 	e.Alpha, e.P = valueOr(s.Alpha, e.Alpha), valueOr(s.P, e.P)
@@ -132,7 +132,7 @@ func (c *Config) resolveSettings(entry, size int) (engine.Settings, error) {
 	}
 	return engine.Settings{
 		Config:          e,
-		FalseAlarmEvery: valueOr(s.FalseAlarmEvery, defaultFalseAlarmEvery),
+		FalseAlarmEvery: valueOr(s.FalseAlarmEvery, defaults.FalseAlarmEvery),
 		MaxReturn:       valueOr(s.MaxReturn, 0),
 	}, nil
 }
