@@ -44,7 +44,7 @@ func Load(path string, flags Settings) (*Config, error) {
 // LoadOffline is [Load] for commands that reach no broker or channel. It leaves
 // out the sections for those, so that their secrets need not be at hand.
 func LoadOffline(path string, flags Settings) (*Config, error) {
-	return load(path, flags, []string{"kafka", "http", "channels"})
+	return load(path, flags, []string{"kafka", "http", "channels", registryKey})
 }
 
 func load(path string, flags Settings, skip []string) (*Config, error) {

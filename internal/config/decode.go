@@ -4,6 +4,7 @@ import (
 	"encoding"
 	"fmt"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -16,12 +17,14 @@ const (
 	maxMergeDepth = 16
 )
 
+var listIndex = regexp.MustCompile(`\[\d+\]`)
+
 // A decoder fills structs from parsed YAML. The library's own would do, but for
 // its errors: they name neither the key nor a fix, and they quote values, which
 // may be secrets.
 type decoder struct {
 	lines map[string]int
-	skip  []string // keys to leave out
+	skip  []string // keys to leave out, with [] for any item of a list
 	nodes int
 }
 
@@ -136,7 +139,7 @@ func (d *decoder) entries(node *yaml.Node, key string, depth int) ([]entry, erro
 }
 
 func (d *decoder) decodeEntry(value *yaml.Node, v reflect.Value, name, key string) error {
-	if slices.Contains(d.skip, key) {
+	if slices.Contains(d.skip, listIndex.ReplaceAllString(key, "[]")) {
 		return nil
 	}
 	if v.Kind() == reflect.Map {

@@ -156,5 +156,5 @@ func (c *Config) KafkaTLS() (*tls.Config, error) {
 // LoadKafka is [Load] for commands that only write to Kafka. It leaves out the
 // sections whose secrets they have no use for.
 func LoadKafka(path string) (*Config, error) {
-	return load(path, Settings{}, []string{"http", "channels"})
+	return load(path, Settings{}, []string{"http", "channels", registryKey})
 }

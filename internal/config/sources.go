@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -17,10 +18,12 @@ var topicPattern = regexp.MustCompile(`^!?[\w.*?-]{1,249}$`)
 
 // Source is an entry of the sources section: topics of prices, and how to read them.
 type Source struct {
-	Topic   pattern.List      `yaml:"topic"`
-	Feed    string            `yaml:"feed"`
-	Mapping []price.Rule      `yaml:"mapping"` // tried before the feed's rules
-	Aliases map[string]string `yaml:"aliases"`
+	Topic    pattern.List      `yaml:"topic"`
+	Feed     string            `yaml:"feed"`
+	Mapping  []price.Rule      `yaml:"mapping"` // tried before the feed's rules
+	Aliases  map[string]string `yaml:"aliases"`
+	Format   string            `yaml:"format"`
+	Registry *Registry         `yaml:"registry"`
 	Timing
 }
 
@@ -106,6 +109,9 @@ func (c *Config) SourceFor(topic string) int {
 
 func (c *Config) checkSources() error {
 	for i := range c.Sources {
+		if err := c.checkFormat(i); err != nil {
+			return err
+		}
 		for _, name := range c.Sources[i].Names() {
 			if first := c.SourceFor(name); first < i {
 				const problem = "%q is already read by sources[%d], and the first source that matches a topic reads it; put this one before it"
@@ -143,7 +149,11 @@ func (c *Config) AddSource(topic, feed string) error {
 // SourceSpec returns how to read the messages of the i-th source, for [price.Compile].
 func (c *Config) SourceSpec(i int) (price.Spec, error) {
 	s := &c.Sources[i]
-	spec := price.Spec{Rules: s.Mapping, Aliases: s.Aliases}
+	options, err := c.registryOptions(i)
+	if err != nil {
+		return price.Spec{}, c.locate(err)
+	}
+	spec := price.Spec{Rules: s.Mapping, Aliases: s.Aliases, Registry: options}
 	if s.Feed != "" {
 		rules, err := price.Feed(s.Feed)
 		if err != nil {
@@ -176,6 +186,9 @@ func (s *Source) describe() string {
 	}
 	if len(s.Aliases) > 0 {
 		parts = append(parts, "aliases for "+humanize.Counted(len(s.Aliases), "symbol"))
+	}
+	if s.Registry != nil && s.Format != "json" {
+		parts = append(parts, cmp.Or(s.Format, "messages")+" with schemas from "+s.Registry.describe())
 	}
 	return strings.Join(parts, ", ")
 }

@@ -2,6 +2,8 @@ package config_test
 
 import (
 	"errors"
+	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -97,10 +99,18 @@ func TestTheFlagsAddASourceOrChangeItsFeed(t *testing.T) {
 
 func TestAMistakeInASourceIsNamedWithItsLine(t *testing.T) {
 	for source, want := range map[string]string{
-		`{feed: binance}`:                                       "line 2: sources[0].topic: is missing",
-		`{topic: "!test"}`:                                      "sources[0].topic: is missing",
-		`{topic: "trades-(a|b)"}`:                               "is not a topic",
-		`{topic: a, feed: Kraken}`:                              `sources[0].feed: "Kraken" is not a built-in feed; did you mean "kraken"?`,
+		`{feed: binance}`:                                                "line 2: sources[0].topic: is missing",
+		`{topic: "!test"}`:                                               "sources[0].topic: is missing",
+		`{topic: "trades-(a|b)"}`:                                        "is not a topic",
+		`{topic: a, feed: Kraken}`:                                       `sources[0].feed: "Kraken" is not a built-in feed; did you mean "kraken"?`,
+		`{topic: a, format: Avro}`:                                       `sources[0].format: "Avro" is not a format; did you mean "avro"?`,
+		`{topic: a, format: avro}`:                                       "line 2: sources[0].registry: is missing",
+		`{topic: a, registry: {}}`:                                       "registry.url: is missing",
+		`{topic: a, registry: {url: "r:8081"}}`:                          "registry.url: is not a web address",
+		`{topic: a, registry: {url: "http://r", tls: {}}}`:               "tls would not be used",
+		`{topic: a, registry: {url: "http://r", username: u}}`:           "registry.password: is missing",
+		`{topic: a, registry: {url: "http://r", username: u, token: t}}`: "registry.token: does not go with username",
+		`{topic: a, format: avro, registry: {url: "https://r", tls: {ca_file: none.pem}}}`: "line 2: sources[0].registry.tls.ca_file: open",
 		`{topic: a, mapping: []}`:                               "sources[0].mapping: is empty",
 		`{topic: a, mapping: {prize: p}}`:                       `mapping[0].prize: unknown key; did you mean "price"?`,
 		`{topic: a, aliases: {A: " "}}`:                         "sources[0].aliases.A: is no symbol",
@@ -112,5 +122,34 @@ func TestAMistakeInASourceIsNamedWithItsLine(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", source, err, want)
 		}
+	}
+}
+
+func TestARegistrysSecretsAreNeitherShownNorNeededOffline(t *testing.T) {
+	t.Setenv("REGISTRY_PASSWORD", "hunter2")
+	c := loadSources(t, `
+  - topic: md
+    format: protobuf
+    registry: {url: "https://a/v6, https://me:hunter2@b", username: me, password: "${REGISTRY_PASSWORD}"}
+`)
+	spec, err := c.SourceSpec(0)
+	if r := spec.Registry; err != nil || len(r.URLs) != 2 || r.Password != "hunter2" {
+		t.Errorf("the registry is %+v, %v", r, err)
+	}
+	sections, _, err := c.Describe()
+	const want = "protobuf with schemas from the registry at https://a/v6 or https://b, with credentials"
+	if text := fmt.Sprint(sections); err != nil || !strings.Contains(text, want) || strings.Contains(text, "hunter2") {
+		t.Errorf("it is described as %s, %v", text, err)
+	}
+
+	if err := os.Unsetenv("REGISTRY_PASSWORD"); err != nil {
+		t.Fatal(err)
+	}
+	offline, err := config.LoadOffline("c.yaml", config.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := readSymbols(t, offline, 0, `{"symbol":"SPY","time":1,"price":1}`); got != "SPY" {
+		t.Errorf("a recording of the source gives %q", got)
 	}
 }

@@ -31,9 +31,21 @@ func AppendString[T string | []byte](dst []byte, content T) []byte {
 	return append(dst, '"')
 }
 
-// unescape returns the content of a valid string that has escapes.
-func (d *Document) unescape(s []byte) []byte {
-	start := len(d.unescaped)
+// content returns the bytes of a span. It undoes escapes once, however often it is asked.
+func (d *Document) content(s *span) []byte {
+	if s.form == plain {
+		return d.text[s.start:s.end]
+	}
+	if s.form == escaped {
+		start := len(d.unescaped)
+		d.unescape(d.text[s.start:s.end])
+		*s = span{int32(start), int32(len(d.unescaped)), unescaped}
+	}
+	return d.unescaped[s.start:s.end]
+}
+
+// unescape appends the content of a valid string to d.unescaped.
+func (d *Document) unescape(s []byte) {
 	for len(s) > 0 {
 		switch {
 		case s[0] != '\\':
@@ -50,7 +62,6 @@ func (d *Document) unescape(s []byte) []byte {
 			d.unescaped = utf8.AppendRune(d.unescaped, r)
 		}
 	}
-	return d.unescaped[start:]
 }
 
 // codeUnit reads the \uXXXX at the start of s.

@@ -1,5 +1,10 @@
 // Package jsondoc indexes a JSON text in one pass, so that its values can be
 // looked up in any order. A reused Document does not allocate.
+//
+// The price stage must fetch, decode and make bars in half the time that fetching
+// and encoding/json take, and must refuse what is not JSON. The libraries that are
+// fast enough validate in a pass of their own. To validate a trade and find its
+// fields, gjson 1.21 and fastjson 1.6 took 1.9 to 2.8 times as long as this package.
 package jsondoc
 
 import (
@@ -17,20 +22,35 @@ type Document struct {
 	text      []byte
 	nodes     []node // in the order of the text: a container comes before its children
 	unescaped []byte
+
+	embedded map[int32]Value // what Embedded gave, by the string's node
+	spare    []*Document     // for embedded texts; the first len(embedded) are in use
 }
 
 type node struct {
-	nameStart, nameEnd int32 // inside the quotes; both 0 unless it is a member of an object
-	start, end         int32 // inside the quotes for a string
-	next               int32 // the first node that is not this one or inside it
-	kind               Kind
-	escaped            bool
-	nameEscaped        bool
+	name, text span  // inside the quotes; the name is empty unless it is a member of an object
+	next       int32 // the first node that is not this one or inside it
+	kind       Kind
 }
+
+// A span is a piece of the document's text.
+type span struct {
+	start, end int32
+	form       spanForm
+}
+
+type spanForm uint8
+
+const (
+	plain     spanForm = iota
+	escaped            // it has escapes, and has not been read yet
+	unescaped          // it had, and now lies in Document.unescaped
+)
 
 // Parse indexes text and returns its top value.
 func (d *Document) Parse(text []byte) (Value, error) {
 	d.text, d.nodes, d.unescaped = text, append(d.nodes[:0], node{}), d.unescaped[:0]
+	d.clearEmbedded()
 	if len(text) > math.MaxInt32 {
 		return Value{}, errors.New("it is larger than 2 GiB")
 	}
@@ -43,7 +63,8 @@ func (d *Document) Parse(text []byte) (Value, error) {
 
 // SetString makes the document a single string with the given content.
 func (d *Document) SetString(content []byte) Value {
-	d.text, d.nodes = content, append(d.nodes[:0], node{kind: String, end: int32(len(content)), next: 1})
+	d.text, d.nodes = content, append(d.nodes[:0], node{kind: String, text: span{end: int32(len(content))}, next: 1})
+	d.clearEmbedded()
 	return Value{d, 0}
 }
 
@@ -62,12 +83,13 @@ func syntaxError(text []byte) error {
 // parseValue fills in the last node, which the caller has appended.
 func (d *Document) parseValue(i, depth int) int {
 	s, self := d.text, len(d.nodes)-1
-	kind, end := Number, 0
+	var kind Kind
+	var end int
 	switch at(s, i) {
 	case '"':
+		end, form := skipString(s, i)
 		n := &d.nodes[self]
-		end, n.escaped = skipString(s, i)
-		n.kind, n.start, n.end, n.next = String, int32(i+1), int32(end-1), int32(self+1)
+		n.kind, n.text, n.next = String, span{int32(i + 1), int32(end - 1), form}, int32(self+1)
 		return end
 	case '{':
 		kind, end = Object, d.parseObject(i, depth+1)
@@ -80,10 +102,10 @@ func (d *Document) parseValue(i, depth int) int {
 	case 'n':
 		kind, end = Null, skipWord(s, i, "null")
 	default:
-		end = skipNumber(s, i)
+		kind, end = Number, skipNumber(s, i)
 	}
 	n := &d.nodes[self]
-	n.kind, n.start, n.end, n.next = kind, int32(i), int32(end), int32(len(d.nodes))
+	n.kind, n.text, n.next = kind, span{start: int32(i), end: int32(end)}, int32(len(d.nodes))
 	return end
 }
 
@@ -94,12 +116,12 @@ func (d *Document) parseObject(i, depth int) int {
 		return i + 1
 	}
 	for depth <= maxDepth && at(s, i) == '"' {
-		nameEnd, escaped := skipString(s, i)
+		nameEnd, form := skipString(s, i)
 		colon := skipSpace(s, nameEnd)
 		if at(s, colon) != ':' {
 			return -1
 		}
-		d.nodes = append(d.nodes, node{nameStart: int32(i + 1), nameEnd: int32(nameEnd - 1), nameEscaped: escaped})
+		d.nodes = append(d.nodes, node{name: span{int32(i + 1), int32(nameEnd - 1), form}})
 		i = skipSpace(s, d.parseValue(skipSpace(s, colon+1), depth))
 		switch at(s, i) {
 		case '}':

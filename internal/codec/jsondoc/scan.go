@@ -33,7 +33,7 @@ func skipWord(s []byte, i int, word string) int {
 }
 
 // skipString expects a quote at i. It also reports whether the string has escapes.
-func skipString(s []byte, i int) (end int, escaped bool) {
+func skipString(s []byte, i int) (end int, form spanForm) {
 	for i++; i > 0; {
 		for i+8 <= len(s) {
 			special := specialBytes(binary.LittleEndian.Uint64(s[i:]))
@@ -44,16 +44,16 @@ func skipString(s []byte, i int) (end int, escaped bool) {
 		}
 		switch c := at(s, i); {
 		case c == '"':
-			return i + 1, escaped
+			return i + 1, form
 		case c == '\\':
-			i, escaped = skipEscape(s, i), true
+			i, form = skipEscape(s, i), escaped
 		case c < ' ':
-			return -1, false
+			return -1, form
 		default:
 			i++
 		}
 	}
-	return -1, false
+	return -1, form
 }
 
 // specialBytes sets the high bit of the first byte in word that is a quote, a

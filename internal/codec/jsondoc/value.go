@@ -39,11 +39,7 @@ func (v Value) Text() []byte {
 	if v.doc == nil {
 		return nil
 	}
-	n := &v.doc.nodes[v.index]
-	if n.escaped {
-		return v.doc.unescape(v.doc.text[n.start:n.end])
-	}
-	return v.doc.text[n.start:n.end]
+	return v.doc.content(&v.doc.nodes[v.index].text)
 }
 
 // Name returns the value's name in its object.
@@ -51,11 +47,7 @@ func (v Value) Name() []byte {
 	if v.doc == nil {
 		return nil
 	}
-	n := &v.doc.nodes[v.index]
-	if n.nameEscaped {
-		return v.doc.unescape(v.doc.text[n.nameStart:n.nameEnd])
-	}
-	return v.doc.text[n.nameStart:n.nameEnd]
+	return v.doc.content(&v.doc.nodes[v.index].name)
 }
 
 // Member returns the first member of an object with the given name.
@@ -65,18 +57,18 @@ func (v Value) Member(name string) Value {
 	}
 	nodes, text := v.doc.nodes, v.doc.text
 	for i, end := v.index+1, nodes[v.index].next; i < end; i = nodes[i].next {
-		n := &nodes[i]
-		if n.nameEscaped {
-			if string(Value{v.doc, i}.Name()) == name {
+		n := &nodes[i].name
+		if n.form != plain {
+			if string(v.doc.content(n)) == name {
 				return Value{v.doc, i}
 			}
 			continue
 		}
 		// Comparing the first byte spares most calls of the string comparison.
-		if int(n.nameEnd-n.nameStart) != len(name) || (name != "" && text[n.nameStart] != name[0]) {
+		if int(n.end-n.start) != len(name) || (name != "" && text[n.start] != name[0]) {
 			continue
 		}
-		if len(name) == 1 || string(text[n.nameStart:n.nameEnd]) == name {
+		if len(name) == 1 || string(text[n.start:n.end]) == name {
 			return Value{v.doc, i}
 		}
 	}
@@ -130,4 +122,37 @@ func (v Value) Enclosing() Value {
 		}
 	}
 	return Value{}
+}
+
+// Embedded returns the object or array whose JSON is the content of a string,
+// or else the value itself.
+func (v Value) Embedded() Value {
+	if v.Kind() != String {
+		return v
+	}
+	d, text := v.doc, v.Text()
+	if first := at(text, skipSpace(text, 0)); first != '{' && first != '[' {
+		return v
+	}
+	if known, ok := d.embedded[v.index]; ok {
+		return known
+	}
+	if d.embedded == nil {
+		d.embedded = map[int32]Value{}
+	}
+	if len(d.embedded) == len(d.spare) {
+		d.spare = append(d.spare, new(Document))
+	}
+	inner, err := d.spare[len(d.embedded)].Parse(text)
+	if err != nil {
+		inner = v
+	}
+	d.embedded[v.index] = inner
+	return inner
+}
+
+func (d *Document) clearEmbedded() {
+	if len(d.embedded) > 0 {
+		clear(d.embedded)
+	}
 }

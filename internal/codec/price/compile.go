@@ -3,12 +3,15 @@ package price
 import (
 	"fmt"
 	"slices"
+
+	"cotail/internal/codec/registry"
 )
 
 // A Mapping is a compiled [Spec]. It is safe for concurrent use.
 type Mapping struct {
-	groups  []group
-	aliases map[string]string
+	groups   []group
+	aliases  map[string]string
+	registry *registry.Client // nil for JSON
 }
 
 // A group is the rules that have the same events.
@@ -28,13 +31,18 @@ type rule struct {
 // Compile checks a Spec. A mistake in a rule is a [*RuleError].
 func Compile(spec Spec) (*Mapping, error) {
 	m := &Mapping{groups: defaultShape(), aliases: spec.Aliases}
-	if len(spec.Rules) == 0 {
-		return m, nil
-	}
 	var err error
-	m.groups, err = compileRules(spec.Rules)
-	if err != nil {
-		return nil, err
+	if len(spec.Rules) > 0 {
+		m.groups, err = compileRules(spec.Rules)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if spec.Registry != nil {
+		m.registry, err = registry.New(*spec.Registry)
+		if err != nil {
+			return nil, err
+		}
 	}
 	return m, nil
 }

@@ -1,20 +1,18 @@
 package price
 
 import (
-	"bytes"
+	"cmp"
 	"context"
-	"errors"
 	"regexp"
 	"slices"
 
 	"cotail/internal/codec/jsondoc"
+	"cotail/internal/codec/registry"
 )
 
 // ErrUnavailable is wrapped by the error of a Decode that could not get a schema
 // from the registry. The message is not at fault: wait, and decode it again.
-var ErrUnavailable = errors.New("the schema registry is unavailable")
-
-var byteOrderMark = []byte("\uFEFF")
+var ErrUnavailable = registry.ErrUnavailable
 
 // A Decoder reads messages by a Mapping. It is for one goroutine at a time.
 type Decoder struct {
@@ -23,12 +21,14 @@ type Decoder struct {
 	symbolsByPattern map[*regexp.Regexp]symbolCache
 
 	// These describe the message being read, and are kept to reuse their memory.
-	message              Message
-	root, keyValue       jsondoc.Value
-	doc, keyDoc, textDoc jsondoc.Document
-	text, filled         []byte
-	events               []event
-	taken                []jsondoc.Value // the events that earlier groups have read
+	ctx          context.Context // for the key's schema, which is fetched only if a rule reads the key
+	message      Message
+	key, value   part
+	keyErr       error
+	textDoc      jsondoc.Document
+	text, filled []byte
+	events       []event
+	taken        []jsondoc.Value // the events that earlier groups have read
 }
 
 // NewDecoder returns a Decoder of the mapping.
@@ -45,13 +45,26 @@ func (m *Mapping) NewDecoder() *Decoder {
 // are, the prices of the others are returned too. Any other error is no fault of
 // the message, and wraps [ErrUnavailable].
 func (d *Decoder) Decode(ctx context.Context, m Message, dst []Price) (prices []Price, matched bool, err error) {
-	groups := d.mapping.groups
+	d.ctx, d.message = ctx, m
+	groups, client := d.mapping.groups, d.mapping.registry
 	if _, isDefault := m.Header(DefaultShapeHeader); isDefault {
-		groups = defaultShape()
+		groups, client = defaultShape(), nil
 	}
-	if err := d.load(ctx, m); err != nil {
+	if err := d.load(client); err != nil {
 		return dst, false, err
 	}
+	prices, matched, fault := d.readEvents(groups, dst)
+	switch {
+	case d.keyErr != nil:
+		return dst, false, d.keyErr
+	case fault != nil:
+		return prices, matched, fault
+	}
+	return prices, matched, nil
+}
+
+// readEvents also returns the first fault in an event.
+func (d *Decoder) readEvents(groups []group, dst []Price) (prices []Price, matched bool, first *Error) {
 	d.taken = d.taken[:0]
 	for i := range groups {
 		earlier := len(d.taken)
@@ -64,55 +77,24 @@ func (d *Decoder) Decode(ctx context.Context, m Message, dst []Price) (prices []
 			if !isMatch {
 				continue
 			}
-			matched = true
+			matched, first = true, cmp.Or(first, fault)
 			d.taken = append(d.taken, e.value)
 			if fault == nil && p.Symbol != "" {
 				dst = append(dst, p)
-			} else if fault != nil && err == nil {
-				err = fault
 			}
 		}
 	}
-	return dst, matched, err
-}
-
-// load parses a message into d.root, which is missing for a tombstone.
-func (d *Decoder) load(_ context.Context, m Message) error {
-	d.message, d.root, d.keyValue = m, jsondoc.Value{}, jsondoc.Value{}
-	if len(m.Value) == 0 {
-		return nil
-	}
-	var err error
-	d.root, err = d.doc.Parse(bytes.TrimPrefix(m.Value, byteOrderMark))
-	if err != nil {
-		return broken(BadEncoding, "the message is not JSON: %v", err)
-	}
-	return nil
-}
-
-// key returns the record's key: its JSON if it has any, and otherwise its text.
-func (d *Decoder) key() jsondoc.Value {
-	key := bytes.TrimPrefix(d.message.Key, byteOrderMark)
-	if d.keyValue.Kind() != jsondoc.Missing || len(key) == 0 {
-		return d.keyValue
-	}
-	if key[0] == '{' || key[0] == '[' || key[0] == '"' {
-		d.keyValue, _ = d.keyDoc.Parse(key) // it is text after all if this fails
-	}
-	if d.keyValue.Kind() == jsondoc.Missing {
-		d.keyValue = d.keyDoc.SetString(key)
-	}
-	return d.keyValue
+	return dst, matched, first
 }
 
 // findEvents returns the events at the first path that has any.
 func (d *Decoder) findEvents(each []path) []event {
 	d.events = d.events[:0]
-	if len(each) == 0 && d.root.Exists() {
-		d.events = append(d.events, event{value: d.root})
+	if len(each) == 0 && d.value.root.Exists() {
+		d.events = append(d.events, event{value: d.value.root})
 	}
 	for i := 0; i < len(each) && len(d.events) == 0; i++ {
-		d.events = appendEvents(d.events, event{value: d.root}, each[i].steps)
+		d.events = appendEvents(d.events, event{value: d.value.root}, each[i].steps)
 	}
 	return d.events
 }
@@ -127,6 +109,9 @@ func (d *Decoder) readEvent(rules []*rule, e event, p *Price) (matched bool, err
 		}
 		*p = Price{}
 		found, err := d.readValue(&r.price, e, p)
+		if found && (p.Skip == Zero || p.Skip == Empty) && !d.hasSymbol(&r.symbol, e) {
+			continue // a heartbeat whose schema gives it every field of a price
+		}
 		if found && err == nil {
 			err = d.readSymbolAndTime(r, e, p)
 		}

@@ -33,12 +33,17 @@ type SampleField struct{ Path, Value string }
 
 // Describe shows a message and its fields. One that cannot be parsed has no fields.
 func (d *Decoder) Describe(ctx context.Context, m Message) Sample {
-	if d.load(ctx, m) != nil {
+	d.ctx, d.message = ctx, m
+	if d.load(d.mapping.registry) != nil && d.load(nil) != nil {
 		return Sample{Message: printable(m.Value, maxShownMessage)}
 	}
-	s := Sample{Message: printable(d.root.Text(), maxShownMessage)}
-	s.addFields("", d.root)
-	s.addFields("$key", d.key())
+	s := Sample{Message: printable(d.value.root.Text(), maxShownMessage)}
+	s.addFields("", d.value.root)
+	s.addFields("$key", d.loadKey())
+	if d.value.original.Name != "" {
+		s.Fields = append(s.Fields, SampleField{"$type", strconv.Quote(d.value.original.Name)})
+	}
+	m.Value = d.value.root.Text()
 	s.Feed = matchingFeed(ctx, m)
 	return s
 }

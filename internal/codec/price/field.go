@@ -113,14 +113,16 @@ func (d *Decoder) follow(p *path, e event) jsondoc.Value {
 func (d *Decoder) originValue(p *path, e event) jsondoc.Value {
 	switch p.origin {
 	case fromMessage:
-		return d.root
+		return d.value.root
 	case fromKey:
-		return d.key()
+		return d.loadKey()
 	case fromHeader:
 		value, _ := d.message.Header(p.header)
 		d.text = append(d.text[:0], value...)
 	case fromTopic:
 		d.text = append(d.text[:0], d.message.Topic...)
+	case fromType:
+		d.text = append(d.text[:0], d.value.original.Name...)
 	case fromName:
 		d.text = append(d.text[:0], e.named.Name()...)
 	case fromRecordTime:

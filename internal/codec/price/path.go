@@ -26,10 +26,12 @@ const (
 	fromTopic
 	fromRecordTime
 	fromName
+	fromType
 )
 
 var origins = map[string]origin{
-	"$": fromMessage, "$key": fromKey, "$header": fromHeader, "$topic": fromTopic, "$time": fromRecordTime, "$name": fromName,
+	"$": fromMessage, "$key": fromKey, "$header": fromHeader,
+	"$topic": fromTopic, "$time": fromRecordTime, "$name": fromName, "$type": fromType,
 }
 
 type step struct {
@@ -64,7 +66,7 @@ func parsePath(text string) (path, error) {
 		var known bool
 		p.origin, known = origins[word]
 		if !known {
-			return p, fmt.Errorf(`%q is unknown; use $, $key, $header.NAME, $topic, $time or $name, or ["%s"] for a field of that name`, word, word)
+			return p, fmt.Errorf(`%q is unknown; use $, $key, $header.NAME, $topic, $time, $name or $type, or ["%s"] for a field of that name`, word, word)
 		}
 		rest = text[len(word):]
 	} else if !strings.HasPrefix(text, "[") && !strings.HasPrefix(text, ".") {
@@ -137,6 +139,9 @@ func plainStep(name string) step {
 
 // apply takes any step but a wildcard.
 func (s *step) apply(v jsondoc.Value) jsondoc.Value {
+	if v.Kind() == jsondoc.String && s.kind != enclosingStep {
+		v = v.Embedded()
+	}
 	switch {
 	case s.kind == positionStep && v.Kind() == jsondoc.Array:
 		return v.Child(s.position)
@@ -162,6 +167,9 @@ type event struct {
 // appendEvents follows the steps of an "each" path. An array that the path ends
 // at, or that it asks a name of, stands for its elements.
 func appendEvents(dst []event, e event, steps []step) []event {
+	if e.value.Kind() == jsondoc.String {
+		e.value = e.value.Embedded()
+	}
 	isArray := e.value.Kind() == jsondoc.Array
 	switch {
 	case !e.value.Exists():

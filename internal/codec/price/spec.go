@@ -5,12 +5,16 @@ import (
 	"time"
 
 	"go.yaml.in/yaml/v3"
+
+	"cotail/internal/codec/registry"
 )
 
 // A Spec says how to read a feed. The zero Spec reads JSON in the default shape.
 type Spec struct {
 	Rules   []Rule
 	Aliases map[string]string // from the feed's symbols to those to use
+	// Registry has the schemas of Avro or Protobuf messages. It is nil for JSON.
+	Registry *registry.Options
 }
 
 // A Rule reads one kind of event, such as a trade. Of the rules that match an

@@ -60,6 +60,11 @@ func CheckSymbol(symbol string) error {
 // A symbolCache maps the text of a field to its symbol.
 type symbolCache map[string]string
 
+func (d *Decoder) hasSymbol(r *symbolReader, e event) bool {
+	v, _ := d.find(r.field, e)
+	return !isEmpty(v)
+}
+
 func (d *Decoder) readSymbol(r *symbolReader, e event) (string, *Error) {
 	v, from := d.find(r.field, e)
 	v = unwrap(v)

@@ -91,7 +91,7 @@ func (c *compiler) layout(format string) string {
 
 // readTime fills in the time of p.
 func (d *Decoder) readTime(r *timeReader, e event, p *Price) *Error {
-	v, from := d.find(r.field, e)
+	v, from := d.findTime(r.field, e)
 	if isEmpty(v) {
 		return broken(BadTime, "the time is missing: it must be in %v", r.field)
 	}
@@ -111,6 +111,20 @@ func (d *Decoder) readTime(r *timeReader, e event, p *Price) *Error {
 	}
 	p.Time = t.UnixNano()
 	return nil
+}
+
+// findTime passes over a 0 in Protobuf, which cannot tell that from a field that is not set.
+func (d *Decoder) findTime(f field, e event) (jsondoc.Value, *choice) {
+	if !d.value.original.IsProtobuf {
+		return d.find(f, e)
+	}
+	for i := range f {
+		v, from := d.find(f[i:i+1], e)
+		if !isEmpty(v) && string(v.Text()) != "0" {
+			return v, from
+		}
+	}
+	return jsondoc.Value{}, nil
 }
 
 // lastInstant returns the last nanosecond of a candle. Some feeds end a minute
