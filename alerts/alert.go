@@ -54,6 +54,16 @@ type Alert struct {
 	Since    time.Time `json:"since"`            // when the change seems to have begun
 	Reason   string    `json:"reason,omitempty"` // why it was resolved
 
+	// Withdrawn marks an end that is not an all-clear: the condition may still hold,
+	// but the rule, the settings or the data no longer let it be watched.
+	Withdrawn bool `json:"withdrawn,omitempty"`
+
+	// A book's alert has the book's name here and in Pair. Members are the symbols
+	// that drove it, the strongest first, and Pairs are those of all its members.
+	Book    string `json:"book,omitempty"`
+	Members Names  `json:"members,omitzero"`
+	Pairs   Names  `json:"pairs,omitzero"`
+
 	// ResetAt is when an operator last reset or retired the pair, if ever. Alerts
 	// since then may have earlier times than those before.
 	ResetAt time.Time `json:"reset_at,omitzero"`
@@ -66,16 +76,18 @@ type Alert struct {
 	MESAfter     *float64 `json:"mes_after,omitempty"`
 	ExtremeTicks int      `json:"extreme_ticks,omitempty"`
 
-	// A level rule gives the figure and the level it crossed. A joint breach gives
-	// the move and the value at risk of X, and then those of Y.
+	// A level rule gives the figure and the level it crossed. A joint breach or a
+	// crash gives the move and the limit of X, and then those of Y.
 	Value      *float64 `json:"value,omitempty"`
 	Threshold  *float64 `json:"threshold,omitempty"`
 	ValueY     *float64 `json:"value_y,omitempty"`
 	ThresholdY *float64 `json:"threshold_y,omitempty"`
 
-	When     string              `json:"when,omitempty"` // what the rule watches, such as "tdc_jump" or "mes"
-	Summary  string              `json:"summary"`        // all of it in plain words
-	Estimate *estimators.Reading `json:"estimate"`       // at that tick; nil if there is none
+	When     string              `json:"when,omitempty"`     // what the rule watches, such as "tdc_jump" or "mes"
+	Headline string              `json:"headline,omitempty"` // what changed and how bad it is, in a line
+	Runbook  string              `json:"runbook,omitempty"`  // the rule's
+	Summary  string              `json:"summary"`            // all of it in plain words
+	Estimate *estimators.Reading `json:"estimate"`           // at that tick; nil if there is none
 }
 
 // ID returns the id of the alert that a rule fires for a pair at a tick.

@@ -14,6 +14,7 @@ type Rule struct {
 	Name     string // unique among a pair's rules
 	Severity Severity
 	When     Condition
+	Runbook  string // what to do about its alerts: a link, or a line of text
 }
 
 // A Condition is a [Jump], a [Drop], a [Level] or a [JointBreach].

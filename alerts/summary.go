@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"strings"
-	"time"
 
 	"cotail/estimators"
 	"cotail/internal/format/humanize"
@@ -167,14 +166,3 @@ func formatDistinct(f estimators.Field, value, level float64) (string, string) {
 func roughPercent(v float64) string { return humanize.Fixed(100*v, 0) + "%" }
 
 func probability(p float64) string { return fmt.Sprintf("%.3g%%", 100*p) }
-
-// formatTime names the zone of a time of day, since a summary travels without a legend.
-func formatTime(t time.Time) string {
-	text := humanize.Time(t)
-	if len(text) > len(time.DateOnly) {
-		text += " UTC"
-	}
-	return text
-}
-
-func capitalize(s string) string { return strings.ToUpper(s[:1]) + s[1:] }
