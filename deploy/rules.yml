@@ -29,6 +29,14 @@ groups:
           summary: "The partitions of {{ $labels.instance }} keep moving."
           description: Some instance is restarting, or stalls for longer than kafka.session_timeout.
 
+      - alert: CotailConfigRefused
+        expr: cotail_config_refused == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} refused its new config."
+          description: It runs with the old one, and may not start again. Its log gives the error.
+
   - name: cotail-ticks
     rules:
       # The lag is only renewed by a fetch, so a partition that is stuck shows in the age.

@@ -103,6 +103,17 @@ tests:
       - {expr: *firing, eval_time: 101m, exp_samples: *losses}
       - {expr: *firing, eval_time: 161m, exp_samples: []}
 
+  - name: a refused config is reported until one is taken
+    interval: 1m
+    input_series:
+      - *up
+      - *ready
+      - {series: 'cotail_config_refused{job="cotail",instance="a"}', values: 1x10 0x10}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 2m, exp_samples: []}
+      - {expr: *firing, eval_time: 8m, exp_samples: [{labels: '{alertname="CotailConfigRefused",instance="a"}', value: 1}]}
+      - {expr: *firing, eval_time: 12m, exp_samples: []}
+
   - name: every tick is rejected, pairs are split, and the group does not settle
     interval: 1m
     input_series:

@@ -114,6 +114,9 @@ func describeConnections(cfg *config.Config) (config.Section, error) {
 	if dashboard.HasSecret() {
 		access = "with a password or token"
 	}
+	if dashboard.WritePassword != "" {
+		access += "; the write password allows muting"
+	}
 	t := kafka.Topics
 	return config.Section{Title: "Service", Rows: [][]string{
 		{"brokers", brokers},

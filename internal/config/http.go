@@ -18,9 +18,10 @@ const DefaultListen = "127.0.0.1:8080"
 // These stand in for the keys of the same names, so that a container needs no
 // config file.
 const (
-	passwordVariable = "COTAIL_HTTP_PASSWORD"
-	tokenVariable    = "COTAIL_HTTP_TOKEN"
-	noAuthVariable   = "COTAIL_HTTP_NO_AUTH"
+	passwordVariable      = "COTAIL_HTTP_PASSWORD"
+	tokenVariable         = "COTAIL_HTTP_TOKEN"
+	writePasswordVariable = "COTAIL_HTTP_WRITE_PASSWORD"
+	noAuthVariable        = "COTAIL_HTTP_NO_AUTH"
 )
 
 // HTTP is the http section: where the dashboard is served, and to whom.
@@ -30,6 +31,9 @@ type HTTP struct {
 	Password  string `yaml:"password"`
 	Token     string `yaml:"token"`
 	NoAuth    bool   `yaml:"no_auth"` // serve anyone, also beyond loopback
+
+	// WritePassword allows muting from the dashboard. Without it, the service is read-only.
+	WritePassword string `yaml:"write_password"`
 }
 
 func (h *HTTP) validate() error {
@@ -49,6 +53,13 @@ func (h *HTTP) validate() error {
 	}
 	if h.NoAuth && h.HasSecret() {
 		return errorAt("no_auth", "contradicts the password or token; keep one or the other")
+	}
+	return h.checkWritePassword()
+}
+
+func (h HTTP) checkWritePassword() error {
+	if slices.Contains(h.Secrets(), h.WritePassword) {
+		return errorAt("write_password", "is the same as the password or token, which only allow reading; choose another")
 	}
 	return nil
 }
@@ -75,6 +86,10 @@ func (h HTTP) Settle(listen string) (HTTP, error) {
 	}
 	h.Password = cmp.Or(h.Password, os.Getenv(passwordVariable))
 	h.Token = cmp.Or(h.Token, os.Getenv(tokenVariable))
+	h.WritePassword = cmp.Or(h.WritePassword, os.Getenv(writePasswordVariable))
+	if err := h.checkWritePassword(); err != nil {
+		return HTTP{}, under("http", err)
+	}
 	if text := os.Getenv(noAuthVariable); text != "" {
 		noAuth, err := strconv.ParseBool(text)
 		if err != nil {
@@ -93,7 +108,7 @@ func (h HTTP) Settle(listen string) (HTTP, error) {
 	return HTTP{}, fmt.Errorf("http.listen: %s", problem)
 }
 
-// Secrets returns the password and token that are set.
+// Secrets returns the password and token that are set. They allow reading.
 func (h HTTP) Secrets() []string {
 	return slices.DeleteFunc([]string{h.Password, h.Token}, func(s string) bool { return s == "" })
 }

@@ -28,10 +28,12 @@ func TestHTTPSettle(t *testing.T) {
 		{name: "opt-out from environment", flag: ":80", variable: noAuthVariable, value: "true", want: ":80"},
 		{name: "opt-out declined", flag: ":80", variable: noAuthVariable, value: "false", problem: "needs a password", blamesFlag: true},
 		{name: "opt-out garbled", variable: noAuthVariable, value: "sure", problem: "true or false"},
+		{name: "a write password does not guard reading", flag: ":80", section: HTTP{WritePassword: "w"}, problem: "needs a password", blamesFlag: true},
+		{name: "one secret for both", section: HTTP{Token: "t"}, variable: writePasswordVariable, value: "t", problem: "http.write_password: is the same"},
 		{name: "no port", flag: "8080", problem: "not a host and port", blamesFlag: true},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			for _, name := range []string{passwordVariable, tokenVariable, noAuthVariable} {
+			for _, name := range []string{passwordVariable, tokenVariable, writePasswordVariable, noAuthVariable} {
 				t.Setenv(name, "")
 			}
 			if c.variable != "" {
@@ -50,11 +52,12 @@ func TestHTTPSettle(t *testing.T) {
 
 func TestHTTPSectionFaults(t *testing.T) {
 	for section, want := range map[HTTP]string{
-		{Listen: "localhost:http2"}:                  "listen: ",
-		{PublicURL: "risk.example.com"}:              "public_url: is not a web address",
-		{PublicURL: "https://me:secret@example.com"}: "public_url: goes into every alert",
-		{PublicURL: "https://example.com/?secret"}:   "public_url: goes into every alert",
-		{NoAuth: true, Token: "secret"}:              "no_auth: contradicts",
+		{Listen: "localhost:http2"}:                   "listen: ",
+		{PublicURL: "risk.example.com"}:               "public_url: is not a web address",
+		{PublicURL: "https://me:secret@example.com"}:  "public_url: goes into every alert",
+		{PublicURL: "https://example.com/?secret"}:    "public_url: goes into every alert",
+		{Password: "secret", WritePassword: "secret"}: "write_password: is the same",
+		{NoAuth: true, Token: "secret"}:               "no_auth: contradicts",
 	} {
 		if err := section.validate(); err == nil || !strings.HasPrefix(err.Error(), want) || strings.Contains(err.Error(), "secret") {
 			t.Errorf("%+v: got %v, want %q and no secret", section, err, want)

@@ -28,11 +28,19 @@ const (
 // the output topics and not this instance's engines, so that any instance shows
 // every pair.
 func (s *Service) mountDashboard(ctx context.Context, tasks *errgroup.Group, mux *http.ServeMux) {
-	c := cache.New()
-	dashboard := web.New(s.Monitor, c, s.Kafka.Topics().Ticks)
+	c, control := cache.New(), newControl(s)
+	dashboard := web.New(s.Monitor, control, c, s.Kafka.Topics().Ticks)
 	dashboard.Mount(mux)
 	tasks.Go(func() error { dashboard.Run(ctx); return nil })
-	tasks.Go(func() error { return s.followEstimates(ctx, c, dashboard) })
+	tasks.Go(func() error { return control.followCommands(ctx, c) })
+	tasks.Go(func() error {
+		select {
+		case <-control.loaded: // or a retired pair's old estimates would show for a moment
+			return s.followEstimates(ctx, c, dashboard)
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	})
 	tasks.Go(func() error { return s.followAlerts(ctx, &c.Alerts) })
 }
 

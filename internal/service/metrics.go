@@ -3,9 +3,26 @@ package service
 import (
 	"net/http"
 
+	"github.com/prometheus/client_golang/prometheus"
+
 	"cotail/internal/service/metrics"
 )
 
 func (s *Service) mountMetrics(mux *http.ServeMux) {
 	mux.Handle("GET /metrics", metrics.Handler(s.Monitor, s.Registry))
+	s.Registry.MustRegister(
+		flagGauge("cotail_config_refused", "1 if the last reload was refused.",
+			func() bool { return s.lastReload().refused }),
+		flagGauge("cotail_config_needs_restart", "1 if a reload changed a key that only a restart applies.",
+			func() bool { return len(s.lastReload().needRestart) > 0 }),
+	)
+}
+
+func flagGauge(name, help string, isSet func() bool) prometheus.Collector {
+	return prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 {
+		if isSet() {
+			return 1
+		}
+		return 0
+	})
 }

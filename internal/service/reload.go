@@ -34,6 +34,26 @@ type reloadOutcome struct {
 	needRestart []string // keys
 }
 
+func (s *Service) lastReload() reloadOutcome {
+	if last := s.reloads.last.Load(); last != nil {
+		return *last
+	}
+	return reloadOutcome{}
+}
+
+// problem says why the config file is not wholly in force, if so. It leaves the
+// error to the log, which fewer people may read.
+func (o reloadOutcome) problem() string {
+	switch {
+	case o.refused:
+		return fmt.Sprintf("This instance refused a new config at %s UTC, and runs with the old one. Its log gives the error.",
+			o.time.UTC().Format(time.DateTime))
+	case len(o.needRestart) > 0:
+		return "This instance needs a restart for its config's changes to " + strings.Join(o.needRestart, ", ") + "."
+	}
+	return ""
+}
+
 // currentConfig returns the config in force, except for its keys that need a restart.
 func (s *Service) currentConfig() *config.Config { return s.reloads.current.Load() }
 
@@ -43,7 +63,7 @@ func (s *Service) currentConfig() *config.Config { return s.reloads.current.Load
 func (s *Service) Reload(load func() (*config.Config, error)) {
 	s.reloads.mu.Lock()
 	defer s.reloads.mu.Unlock()
-	outcome := reloadOutcome{time: time.Now()}
+	outcome := reloadOutcome{time: time.Now(), needRestart: s.lastReload().needRestart}
 	defer s.reloads.last.Store(&outcome)
 
 	old := s.currentConfig()
@@ -140,7 +160,7 @@ func runLatest(ctx context.Context, next <-chan task) error {
 			return err
 		case run = <-next:
 			stop()
-			<-done
+			<-done //nolint:errcheck // it only says that it was stopped
 		}
 	}
 }

@@ -93,7 +93,7 @@ func (s *Service) ready(w http.ResponseWriter, _ *http.Request) {
 func (s *Service) access() web.Access {
 	h := s.currentConfig().HTTP
 	h.Listen = s.Config.HTTP.Listen
-	return web.Access{Secrets: h.Secrets(), AllowsHost: h.AllowsHost}
+	return web.Access{Secrets: h.Secrets(), AllowsHost: h.AllowsHost, WritePassword: h.WritePassword, PublicURL: h.PublicURL}
 }
 
 func (s *Service) serve(ctx context.Context, listener net.Listener, handler http.Handler) error {

@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"io"
 	"net/http"
@@ -37,6 +38,11 @@ func (d *Dashboard) pairsCSV(w io.Writer, _ *http.Request) (int, error) {
 
 func (d *Dashboard) alertsJSON(w io.Writer, _ *http.Request) (int, error) {
 	return writeArray(w, d.cache.Alerts.Messages(alertsInAPI))
+}
+
+// writeJSON writes an array, which is [] and not null when it is empty.
+func writeJSON[Item any](w io.Writer, items []Item) (int, error) {
+	return http.StatusOK, json.NewEncoder(w).Encode(append([]Item{}, items...))
 }
 
 // writeArray passes messages on as they were published, one to a line.

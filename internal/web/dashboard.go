@@ -40,6 +40,7 @@ type Monitor interface {
 // A Dashboard shows a monitor's pairs, with the history and alerts in a cache.
 type Dashboard struct {
 	monitor      Monitor
+	control      Control
 	cache        *cache.Cache
 	tickTopic    string
 	scatters     *scatters
@@ -49,13 +50,14 @@ type Dashboard struct {
 	// rendering lets one request work at a time, so that readers, however many,
 	// take at most one core from the ticks.
 	rendering    chan struct{}
-	lastSnapshot *snapshot // guarded by rendering
+	lastSnapshot *snapshot   // guarded by rendering
+	outdated     atomic.Bool // a request has changed something since lastSnapshot
 }
 
 // New returns a Dashboard, which needs [Dashboard.Run] for its scatter plots.
-func New(monitor Monitor, c *cache.Cache, tickTopic string) *Dashboard {
+func New(monitor Monitor, control Control, c *cache.Cache, tickTopic string) *Dashboard {
 	return &Dashboard{
-		monitor: monitor, cache: c, tickTopic: tickTopic,
+		monitor: monitor, control: control, cache: c, tickTopic: tickTopic,
 		scatters: newScatters(monitor), rendering: make(chan struct{}, 1),
 	}
 }
@@ -63,15 +65,20 @@ func New(monitor Monitor, c *cache.Cache, tickTopic string) *Dashboard {
 // Run does the dashboard's slow work until ctx ends.
 func (d *Dashboard) Run(ctx context.Context) { d.scatters.run(ctx) }
 
+const htmlType, jsonType = "text/html; charset=utf-8", "application/json"
+
 // Mount adds the dashboard's routes to mux.
 func (d *Dashboard) Mount(mux *http.ServeMux) {
-	const html, json = "text/html; charset=utf-8", "application/json"
-	mux.Handle("GET /{$}", d.serve(html, d.overview))
-	mux.Handle("GET /pair", d.scatters.await(d.serve(html, d.pair)))
-	mux.Handle("GET /alerts", d.serve(html, d.alerts))
-	mux.Handle("GET /api/pairs", d.serve(json, d.pairsJSON))
+	mux.Handle("GET /{$}", d.serve(htmlType, d.overview))
+	mux.Handle("GET /pair", d.scatters.await(d.serve(htmlType, d.pair)))
+	mux.Handle("GET /alerts", d.serve(htmlType, d.alerts))
+	mux.Handle("GET /mutes", d.serve(htmlType, d.mutes))
+	mux.HandleFunc("POST /mutes", d.changeMutes)
+	mux.Handle("GET /api/pairs", d.serve(jsonType, d.pairsJSON))
 	mux.Handle("GET /api/pairs.csv", d.serve("text/csv; charset=utf-8", d.pairsCSV))
-	mux.Handle("GET /api/alerts", d.serve(json, d.alertsJSON))
+	mux.Handle("GET /api/alerts", d.serve(jsonType, d.alertsJSON))
+	mux.Handle("GET /api/mutes", d.serve(jsonType, d.mutesJSON))
+	mux.Handle("GET /api/channels", d.serve(jsonType, d.channelsJSON))
 	mux.Handle("GET /static/{file}", http.FileServerFS(files))
 	mux.HandleFunc("GET /static/style.css", func(w http.ResponseWriter, r *http.Request) {
 		http.ServeContent(w, r, "style.css", time.Time{}, strings.NewReader(view.Style))
@@ -135,13 +142,22 @@ func (d *Dashboard) renderAndRelease(body io.Writer, r *http.Request, render ren
 // A page is what page.html is given.
 type page struct {
 	Title    string
-	Tab      string // the link of the header that it belongs under
-	Firing   int    // pairs, for the browser's tab
-	NotReady error  // why the monitor is not ready
+	Tab      string   // the link of the header that it belongs under
+	Firing   int      // pairs, for the browser's tab
+	Refusal  string   // why a form was refused
+	Alarms   []string // why alerts are not reaching people
+	Warnings []string
 	Content  any
 }
 
 func (d *Dashboard) write(w io.Writer, name string, p page) error {
-	p.Firing, p.NotReady = len(d.snapshot().firing), d.monitor.Ready()
+	snap := d.snapshot()
+	p.Firing, p.Alarms = len(snap.firing), snap.channelAlarms()
+	if err := d.monitor.Ready(); err != nil {
+		p.Warnings = append(p.Warnings, "The monitor is not ready, so these figures may be behind: "+err.Error())
+	}
+	if snap.ConfigProblem != "" {
+		p.Warnings = append(p.Warnings, snap.ConfigProblem)
+	}
 	return pages.ExecuteTemplate(w, name, p)
 }

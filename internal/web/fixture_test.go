@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"maps"
 	"net/http"
 	"net/http/httptest"
 	"slices"
@@ -22,6 +23,7 @@ import (
 	"cotail/internal/engine"
 	"cotail/internal/kafka"
 	"cotail/internal/marketdata/simulate"
+	"cotail/internal/notify/mute"
 	"cotail/internal/web/cache"
 	"cotail/stream"
 )
@@ -36,8 +38,29 @@ type fixture struct {
 	mux       *http.ServeMux
 	statuses  []stream.PairStatus
 	engines   map[string]*engine.Engine
+	rules     []alerts.Rule // of the pairs yet to be played
+	warmUp    bool          // likewise
 	notReady  error
 	lag       atomic.Int64
+
+	operations Operations        // its Mutes come from store
+	store      map[string][]byte // of mutes
+	storeDown  error
+}
+
+func (f *fixture) Operations() Operations {
+	o := f.operations
+	o.Mutes = mute.Decode(f.store)
+	return o
+}
+
+func (f *fixture) Load(context.Context, string) (map[string][]byte, error) {
+	return f.store, f.storeDown
+}
+
+func (f *fixture) Store(_ context.Context, _ string, values map[string][]byte) error {
+	maps.Copy(f.store, values)
+	return nil
 }
 
 func (f *fixture) Pairs() []stream.PairStatus { return slices.Clone(f.statuses) }
@@ -56,7 +79,7 @@ func (f *fixture) Engine(_ context.Context, pair string) (*engine.Engine, error)
 
 func newFixture(t *testing.T) *fixture {
 	t.Helper()
-	f := &fixture{t: t, engines: map[string]*engine.Engine{}}
+	f := &fixture{t: t, engines: map[string]*engine.Engine{}, store: map[string][]byte{}}
 	f.restart()
 	return f
 }
@@ -64,7 +87,7 @@ func newFixture(t *testing.T) *fixture {
 // restart leaves the dashboard with nothing from the topics.
 func (f *fixture) restart() {
 	f.cache, f.mux = cache.New(), http.NewServeMux()
-	dashboard := New(f, f.cache, "my.ticks")
+	dashboard := New(f, f, f.cache, "my.ticks")
 	dashboard.Mount(f.mux)
 	f.dashboard = dashboard
 	var running sync.WaitGroup
@@ -75,7 +98,7 @@ func (f *fixture) restart() {
 // play gives a pair daily ticks of the given correlation, which from the tick
 // breakAt, if that is not 0, is close to 1.
 func (f *fixture) play(pair string, ticks int, rho float64, breakAt int) {
-	e, err := engine.New(pair, engine.Settings{Config: estimators.DefaultConfig(500), FalseAlarmEvery: 1e6})
+	e, err := engine.New(pair, engine.Settings{Config: estimators.DefaultConfig(500), FalseAlarmEvery: 1e6, Rules: f.rules})
 	if err != nil {
 		f.t.Fatal(err)
 	}
@@ -83,7 +106,7 @@ func (f *fixture) play(pair string, ticks int, rho float64, breakAt int) {
 		Before: simulate.Dependence{Copula: simulate.Gaussian, Rho: rho}, After: simulate.Dependence{Copula: simulate.T, Rho: 0.99}})
 	for i := range ticks {
 		returns := market.Next()
-		out, err := e.Step(engine.Tick{Pair: pair, Time: firstDay.AddDate(0, 0, i), X: returns[0], Y: returns[1]})
+		out, err := e.Step(engine.Tick{Pair: pair, Time: firstDay.AddDate(0, 0, i), X: returns[0], Y: returns[1], WarmUp: f.warmUp})
 		if err != nil {
 			f.t.Fatal(err)
 		}

@@ -9,6 +9,7 @@ import (
 
 	"cotail/estimators"
 	"cotail/internal/format/humanize"
+	"cotail/internal/kafka/command"
 	"cotail/internal/web/cache"
 	"cotail/internal/web/chart"
 	"cotail/internal/web/view"
@@ -18,14 +19,16 @@ import (
 const alertsOnPair = 20
 
 type pairPage struct {
-	Name    string
-	State   view.Cell
-	Lead    string
-	Firing  []*view.Episode
-	Top     view.Section
-	Periods []choice
-	Thinned string
-	Rest    view.Section
+	Name     string
+	State    view.Cell
+	Lead     string
+	Firing   []banner
+	Notices  []string
+	MuteLink string
+	Top      view.Section
+	Periods  []choice
+	Thinned  string
+	Rest     view.Section
 }
 
 // A choice is one of a row of links.
@@ -34,12 +37,16 @@ type choice struct {
 	Current    bool
 }
 
+// An unknownPair is the page of a name that no pair has.
+type unknownPair struct{ Name, Retired string }
+
 func (d *Dashboard) pair(w io.Writer, r *http.Request) (int, error) {
 	snap, query := d.snapshot(), r.URL.Query()
 	name := query.Get("name")
 	p := snap.find(name)
 	if p == nil {
-		return http.StatusNotFound, d.write(w, "unknown", page{Title: "No such pair", Content: name})
+		content := unknownPair{name, describeCommand(snap.lastCommand(name))}
+		return http.StatusNotFound, d.write(w, "unknown", page{Title: "No such pair", Content: content})
 	}
 	var episodes []view.Episode
 	for _, e := range snap.episodes {
@@ -47,28 +54,50 @@ func (d *Dashboard) pair(w io.Writer, r *http.Request) (int, error) {
 			episodes = append(episodes, e)
 		}
 	}
-	alerts := view.AlertTable(episodes[:min(len(episodes), alertsOnPair)], nil)
+	alerts := snap.alertTable(episodes[:min(len(episodes), alertsOnPair)], nil)
 	alerts.Empty = "This pair has had no recent alert."
 	if len(episodes) > alertsOnPair {
 		alerts.Note = fmt.Sprintf("The latest %d of %s.", alertsOnPair, humanize.Count(len(episodes)))
 	}
-	content := pairPage{Name: name, State: snap.state(p), Firing: snap.firing[name], Rest: view.Section{Tables: []view.Table{alerts}}}
+	e := p.Reading()
+	content := pairPage{
+		Name: name, State: snap.state(p), Firing: snap.banners(name, e), Notices: snap.notices(p),
+		Rest: view.Section{Tables: []view.Table{alerts}},
+	}
+	if snap.Writable {
+		content.MuteLink = mutePath(name)
+	}
 
-	if e := p.Reading(); e == nil {
-		content.Lead = fmt.Sprintf("Its last tick is of %s and arrived %s. Estimates and alerts begin once the window is full.",
-			view.Time(p.Status.Time), snap.age(p.Arrived))
-		content.Top.Tiles = []view.Tile{{Label: "Window", Value: wholePercent(filled(p)) + " full", Meter: new(filled(p)), Tone: view.Calm,
-			Detail: fmt.Sprintf("%s ticks, from %s received. The volatility filter, if it is on, first needs 30 moves of each series.",
-				content.State.Detail, humanize.Count(p.Status.Ticks))}}
+	if e == nil {
+		content.Lead = "Estimates and alerts begin once the window is full."
+		if p.Status.Ticks > 0 {
+			content.Lead = fmt.Sprintf("Its last tick is of %s and arrived %s. %s", view.Time(p.Status.Time), snap.age(p.Arrived), content.Lead)
+		}
+		content.Top.Tiles = []view.Tile{windowTile(p)}
 	} else {
 		sides := view.NewSides("X", "Y", e.Tail)
 		content.Lead = fmt.Sprintf("As of the tick of %s, which arrived %s. X is the pair's first series and Y its second; "+
 			"the figures rest on X's %s most extreme of the last %s ticks, so they lag a recent change.",
 			view.Time(e.Time), snap.age(p.Arrived), humanize.Count(e.K), humanize.Count(e.N))
 		content.Top = view.Section{Tiles: append(sides.Tiles(&e.Estimate), detector(p)), Warnings: view.Warnings(e.Flags)}
-		d.drawPair(&content, e, episodes, query)
+		d.drawPair(&content, e, sinceReset(episodes, snap.lastCommand(name)), query)
 	}
 	return http.StatusOK, d.write(w, "pair", page{Title: name, Tab: "pairs", Content: content})
+}
+
+// sinceReset leaves out the alerts of a history that has been forgotten.
+func sinceReset(episodes []view.Episode, reset *command.Result) []view.Episode {
+	return slices.DeleteFunc(slices.Clone(episodes), func(e view.Episode) bool {
+		return reset != nil && e.End != nil && e.ResetAt.Before(reset.Issued)
+	})
+}
+
+func windowTile(p *cache.Pair) view.Tile {
+	return view.Tile{
+		Label: "Window", Value: wholePercent(filled(p)) + " full", Meter: new(filled(p)), Tone: view.Calm,
+		Detail: fmt.Sprintf("%s ticks, from %s received. The volatility filter, if it is on, first needs 30 moves of each series.",
+			filledTicks(p), humanize.Count(p.Status.Ticks)),
+	}
 }
 
 func detector(p *cache.Pair) view.Tile {

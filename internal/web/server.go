@@ -1,12 +1,8 @@
 package web
 
 import (
-	"crypto/sha256"
-	"crypto/subtle"
 	"net"
 	"net/http"
-	"slices"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -21,14 +17,8 @@ const maxConnections = 256
 const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
-// Access says who may use the server.
-type Access struct {
-	Secrets    []string                      // a reader must give one, unless there are none
-	AllowsHost func(hostAndPort string) bool // checks the Host header
-}
-
-// NewServer returns a server that gives read-only access to routes, for those
-// whom access admits at the time. Health checks are open to all.
+// NewServer returns a server that opens routes to those whom access admits at the
+// time. Health checks are open to all.
 func NewServer(routes http.Handler, access func() Access, log *zap.Logger) *http.Server {
 	g := &guard{routes: routes, access: access}
 	return &http.Server{
@@ -67,38 +57,15 @@ func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	access, header := g.access(), w.Header()
 	header.Set("Content-Security-Policy", contentPolicy)
 	header.Set("X-Content-Type-Options", "nosniff")
-	header.Set("Referrer-Policy", "no-referrer")
+	header.Set("Referrer-Policy", "same-origin") // with no-referrer, a form's Origin would be null
 	header.Set("Cache-Control", "no-store")
+	reads := r.Method == http.MethodGet || r.Method == http.MethodHead
 	switch {
-	case r.Method != http.MethodGet && r.Method != http.MethodHead:
-		header.Set("Allow", "GET, HEAD")
-		http.Error(w, "The monitor is read-only.", http.StatusMethodNotAllowed)
-	case r.URL.Path == "/healthz" || r.URL.Path == "/readyz":
+	case reads && (r.URL.Path == "/healthz" || r.URL.Path == "/readyz"):
 		g.routes.ServeHTTP(w, r)
 	case g.connections.Load() > maxConnections:
 		refuseAsBusy(w)
-	case len(access.Secrets) > 0 && !access.authorized(r):
-		header.Set("WWW-Authenticate", `Basic realm="cotail", charset="UTF-8"`)
-		http.Error(w, "Give the dashboard's password with any user name, or its token.", http.StatusUnauthorized)
-	case !access.AllowsHost(r.Host):
-		http.Error(w, "The monitor does not answer to this host name. Use localhost, or set http.public_url.", http.StatusForbidden)
-	default:
+	case reads && access.admitReader(w, r), !reads && access.admitWriter(w, r):
 		g.routes.ServeHTTP(w, r)
 	}
-}
-
-// authorized takes either secret in either scheme, so that a browser, which can
-// only ask for a password, also gets in where there is only a token.
-func (a Access) authorized(r *http.Request) bool {
-	_, given, _ := r.BasicAuth()
-	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
-		given = token
-	}
-	return slices.ContainsFunc(a.Secrets, func(secret string) bool { return matches(given, secret) })
-}
-
-// matches compares digests, so that its time tells nothing of the secret.
-func matches(given, secret string) bool {
-	a, b := sha256.Sum256([]byte(given)), sha256.Sum256([]byte(secret))
-	return subtle.ConstantTimeCompare(a[:], b[:]) == 1 && secret != ""
 }

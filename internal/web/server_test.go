@@ -15,7 +15,8 @@ import (
 )
 
 func accessOf(h config.HTTP) func() Access {
-	return func() Access { return Access{Secrets: h.Secrets(), AllowsHost: h.AllowsHost} }
+	access := Access{Secrets: h.Secrets(), AllowsHost: h.AllowsHost, WritePassword: h.WritePassword, PublicURL: h.PublicURL}
+	return func() Access { return access }
 }
 
 func TestAccess(t *testing.T) {
@@ -66,6 +67,53 @@ func TestAccess(t *testing.T) {
 		}
 		if !strings.HasPrefix(response.Header().Get("Content-Security-Policy"), "default-src 'none'") {
 			t.Errorf("%+v: no content security policy", c)
+		}
+	}
+}
+
+func TestOnlyTheWritePasswordWritesAndNoOtherSiteCanUseIt(t *testing.T) {
+	readOnly := config.HTTP{Listen: ":80", Password: "pw", Token: "tk"}
+	guarded, local := readOnly, config.HTTP{WritePassword: "write"}
+	guarded.WritePassword, guarded.PublicURL = "write", "https://Risk.example.com/cotail"
+	for _, c := range []struct {
+		name             string
+		settings         config.HTTP
+		password, bearer string
+		site, origin     string // as a browser sends them
+		method, path     string
+		want             int
+	}{
+		{name: "no write password", settings: readOnly, password: "pw", want: 405},
+		{name: "no write password, and an empty one given", settings: config.HTTP{}, want: 405},
+		{name: "no secret given", settings: local, want: 401},
+		{name: "the reader's password", settings: guarded, password: "pw", want: 401},
+		{name: "the reader's token", settings: guarded, bearer: "tk", want: 403},
+		{name: "a health check's path", settings: guarded, path: "healthz", want: 401},
+		{name: "another method", settings: guarded, password: "pw", method: "DELETE", want: 401},
+		{name: "a script", settings: guarded, bearer: "write", want: 200},
+		{name: "a writer reads", settings: guarded, password: "write", method: "GET", want: 200},
+		{name: "reading stays open", settings: local, method: "GET", want: 200},
+		{name: "own page", settings: local, password: "write", site: "same-origin", want: 200},
+		{name: "own page over plain HTTP", settings: guarded, password: "write", origin: "http://localhost", want: 200},
+		{name: "own page behind a proxy", settings: guarded, password: "write", origin: "https://risk.example.com", want: 200},
+		{name: "another site", settings: guarded, password: "write", site: "cross-site", origin: "https://other.example", want: 403},
+		{name: "another site is not challenged", settings: guarded, site: "cross-site", want: 403},
+		{name: "another port", settings: local, password: "write", site: "same-site", origin: "http://localhost:3000", want: 403},
+		{name: "another site over plain HTTP", settings: guarded, password: "write", origin: "http://other.example", want: 403},
+		{name: "a hidden origin", settings: guarded, password: "write", origin: "null", want: 403},
+	} {
+		request := httptest.NewRequest(cmp.Or(c.method, "POST"), "http://localhost/"+cmp.Or(c.path, "mutes"), nil)
+		request.SetBasicAuth("anyone", c.password)
+		if c.bearer != "" {
+			request.Header.Set("Authorization", "Bearer "+c.bearer)
+		}
+		request.Header.Set("Sec-Fetch-Site", c.site)
+		request.Header.Set("Origin", c.origin)
+		response, reached := httptest.NewRecorder(), false
+		routes := http.HandlerFunc(func(http.ResponseWriter, *http.Request) { reached = true })
+		NewServer(routes, accessOf(c.settings), zap.NewNop()).Handler.ServeHTTP(response, request)
+		if response.Code != c.want || reached != (c.want == 200) {
+			t.Errorf("%s: got %d, reached the routes: %v", c.name, response.Code, reached)
 		}
 	}
 }

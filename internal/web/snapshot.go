@@ -5,15 +5,20 @@ import (
 	"slices"
 	"time"
 
+	"cotail/alerts"
+	"cotail/internal/notify/mute"
 	"cotail/internal/web/cache"
 	"cotail/internal/web/view"
 )
 
 // A snapshot is every pair and alert at one moment.
 type snapshot struct {
+	Operations
+	activeMutes mute.List
+
 	pairs    []cache.Pair               // by name
-	episodes []view.Episode             // the firing first, and then the newest
-	firing   map[string][]*view.Episode // by pair
+	episodes []view.Episode             // the firing first, by severity, and then the newest
+	firing   map[string][]*view.Episode // by pair, in that order
 	taken    time.Time
 	expires  time.Time
 }
@@ -22,28 +27,64 @@ type snapshot struct {
 // so readers share it for ten times as long as it took.
 func (d *Dashboard) snapshot() *snapshot {
 	start := time.Now()
-	if d.lastSnapshot != nil && start.Before(d.lastSnapshot.expires) {
+	outdated := d.outdated.Swap(false)
+	if d.lastSnapshot != nil && !outdated && start.Before(d.lastSnapshot.expires) {
 		return d.lastSnapshot
 	}
-	s := &snapshot{pairs: d.pairs(), firing: map[string][]*view.Episode{}, taken: start}
+	s := &snapshot{Operations: d.control.Operations(), pairs: d.pairs(), taken: start}
+	s.activeMutes = s.Mutes.Active(start)
+	s.addAlerts(d.cache.Alerts.All())
+	d.lastSnapshot, s.expires = s, start.Add(min(10*time.Since(start), 3*time.Second))
+	return s
+}
 
-	// A status knows of an alert that fired before the log begins.
-	messages := d.cache.Alerts.All()
+// addAlerts joins the alert topic's messages with the pairs' statuses. Those know
+// of alerts that fired before the messages begin, or during warm-up.
+func (s *snapshot) addAlerts(messages []alerts.Alert) {
 	for i := range s.pairs {
 		messages = append(messages, s.pairs[i].Status.Firing...)
 	}
 	s.episodes = view.Episodes(messages)
+	published := make(map[string]bool, len(s.episodes))
+	for i := range s.episodes {
+		published[s.episodes[i].ID] = true
+	}
+	for i := range s.pairs {
+		for _, a := range s.pairs[i].Status.Withheld {
+			if !published[a.ID] { // a status may lag the topic
+				s.episodes = append(s.episodes, view.Episode{Alert: a, Withheld: true})
+			}
+		}
+	}
 	slices.Reverse(s.episodes)
 	slices.SortStableFunc(s.episodes, func(a, b view.Episode) int {
-		return cmp.Or(trueFirst(a.End == nil, b.End == nil), b.Time.Compare(a.Time))
+		return cmp.Or(cmp.Compare(rank(&b), rank(&a)), b.Time.Compare(a.Time))
 	})
+	s.firing = map[string][]*view.Episode{}
 	for i := range s.episodes {
 		if e := &s.episodes[i]; e.End == nil {
 			s.firing[e.Pair] = append(s.firing[e.Pair], e)
 		}
 	}
-	d.lastSnapshot, s.expires = s, start.Add(min(10*time.Since(start), 3*time.Second))
-	return s
+}
+
+// rank is 0 for an alert that is over, and otherwise grows with its severity.
+func rank(e *view.Episode) int {
+	if e.End != nil {
+		return 0
+	}
+	return 2 + slices.Index(severities, e.Severity)
+}
+
+// alertTable lists episodes, each firing one with where its figure stands now.
+func (s *snapshot) alertTable(episodes []view.Episode, link func(pair string) string) view.Table {
+	episodes = slices.Clone(episodes)
+	for i := range episodes {
+		if p := s.find(episodes[i].Pair); p != nil && episodes[i].End == nil {
+			episodes[i].Latest = p.Reading()
+		}
+	}
+	return view.AlertTable(episodes, link)
 }
 
 // pairs returns every pair of the group, with its latest estimate.

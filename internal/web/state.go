@@ -15,6 +15,9 @@ import (
 // nearFiring is the detector's level from which a pair is worth a look.
 const nearFiring = 0.7
 
+// splitShownFor is how long a tick on another partition is pointed out.
+const splitShownFor = 24 * time.Hour
+
 var severities = []alerts.Severity{alerts.Info, alerts.Warning, alerts.Error, alerts.Critical}
 
 // urgency ranks a pair: by the worst severity that fires, then near firing, calm
@@ -32,21 +35,49 @@ func (s *snapshot) urgency(p *cache.Pair) int {
 	return urgency
 }
 
+// state returns a pair's badge, and below it what fires, since when, and any mute.
 func (s *snapshot) state(p *cache.Pair) view.Cell {
-	var rules []string
-	for _, e := range s.firing[p.Pair] {
-		rules = append(rules, e.Rule)
-	}
-	switch {
-	case rules != nil:
-		return view.Cell{Text: "Firing", Badge: view.Alarm, Detail: strings.Join(rules, ", ")}
+	cell := view.Cell{Text: "No alert", Badge: view.Calm}
+	switch firing := s.firing[p.Pair]; {
+	case firing != nil:
+		cell = firingState(firing)
 	case p.Filling():
-		return view.Cell{Text: "Filling", Badge: view.Muted, Meter: new(filled(p)),
-			Detail: humanize.Count(p.Status.Filled) + " of " + humanize.Count(p.Status.Window)}
+		cell = view.Cell{Text: "Filling", Badge: view.Muted, Meter: new(filled(p)), Detail: filledTicks(p)}
 	case p.Status.Detector >= nearFiring:
-		return view.Cell{Text: "Near firing", Badge: view.Caution}
+		cell = view.Cell{Text: "Near firing", Badge: view.Caution}
 	}
-	return view.Cell{Text: "No alert", Badge: view.Calm}
+	if m, muted := s.activeMutes.Find(p.Pair, s.taken); muted {
+		cell.Notes = append(cell.Notes, "muted for "+humanize.Span(m.Until.Sub(s.taken).Seconds()))
+	}
+	return cell
+}
+
+// firingState takes a pair's firing alerts, the worst first. Its severity and its
+// time are both of the alerts that are worst.
+func firingState(firing []*view.Episode) view.Cell {
+	var rules []string
+	oldest := firing[0]
+	for _, e := range firing {
+		rules = append(rules, e.Rule)
+		if e.Severity == oldest.Severity {
+			oldest = e
+		}
+	}
+	cell := view.Cell{
+		Text: "Firing · " + string(oldest.Severity), Badge: view.SeverityTone(oldest.Severity),
+		Detail: strings.Join(rules, ", "), Notes: []string{"since " + view.Time(oldest.Time)},
+	}
+	if oldest.Withheld {
+		cell.Notes = append(cell.Notes, "in warm-up, not yet sent")
+	}
+	return cell
+}
+
+// isSplit reports whether some of the pair's recent ticks went to another partition.
+func (s *snapshot) isSplit(p *cache.Pair) bool { return s.taken.Sub(p.Elsewhere) < splitShownFor }
+
+func filledTicks(p *cache.Pair) string {
+	return humanize.Count(p.Status.Filled) + " of " + humanize.Count(p.Status.Window)
 }
 
 func filled(p *cache.Pair) float64 {
@@ -55,9 +86,9 @@ func filled(p *cache.Pair) float64 {
 
 func wholePercent(fraction float64) string { return fmt.Sprintf("%d%%", int(100*fraction)) }
 
-// age says how long before the snapshot was taken a tick arrived.
-func (s *snapshot) age(arrived time.Time) string {
-	switch age := s.taken.Sub(arrived); {
+// age says how long before the snapshot was taken something happened.
+func (s *snapshot) age(at time.Time) string {
+	switch age := s.taken.Sub(at); {
 	case age < 2*time.Second:
 		return "just now"
 	case age < 2*time.Minute:

@@ -71,6 +71,7 @@ async function refresh() {
 }
 
 main.addEventListener("input", ({ target }) => {
+  if (target.type !== "search") return;
   history.replaceState(null, "", "?" + new URLSearchParams(new FormData(target.form)));
   refresh();
 });

@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"cotail/alerts"
+	"cotail/estimators"
 	"cotail/internal/format/humanize"
 	"cotail/internal/web/chart"
 )
@@ -16,6 +17,9 @@ import (
 type Episode struct {
 	alerts.Alert               // the firing message, or the resolved one if that is all there is
 	End          *alerts.Alert // nil while it fires
+
+	Withheld bool                // it fired during warm-up, and has yet to be published
+	Latest   *estimators.Reading // its pair's, on a live page
 }
 
 // Episodes joins the messages of each alert, in the order of their first.
@@ -35,8 +39,8 @@ func Episodes(messages []alerts.Alert) []Episode {
 	return episodes
 }
 
-// Headline returns the first sentence of the summary, without the pair's name.
-func (e *Episode) Headline() string {
+// Title returns the first sentence of the summary, without the pair's name.
+func (e *Episode) Title() string {
 	headline, _ := e.sentences()
 	first, size := utf8.DecodeRuneInString(headline)
 	if size == 0 || strings.HasPrefix(headline, e.When+" ") { // a field's name keeps its case
@@ -77,6 +81,14 @@ func (e *Episode) span() chart.Span {
 	return s
 }
 
+// SeverityTone returns the colour of a firing alert.
+func SeverityTone(s alerts.Severity) Tone {
+	if s == alerts.Critical || s == alerts.Error {
+		return Severe
+	}
+	return Alarm
+}
+
 // AlertTable lists episodes. With a link, which gives the address of a pair, it
 // has a column for the pair.
 func AlertTable(episodes []Episode, link func(pair string) string) Table {
@@ -85,18 +97,24 @@ func AlertTable(episodes []Episode, link func(pair string) string) Table {
 		t.Columns = []Column{{Name: "Pair", Wide: true}}
 	}
 	t.Columns = append(t.Columns,
-		Column{Name: "State"}, Column{Name: "Fired"}, Column{Name: "Resolved"}, Column{Name: "What happened", Wide: true})
+		Column{Name: "State"}, Column{Name: "Fired"}, Column{Name: "Resolved"}, Column{Name: "What it said then", Wide: true})
 	for i := range episodes {
 		e := &episodes[i]
 		var row []Cell
 		if link != nil {
 			row = []Cell{{Text: e.Pair, Link: link(e.Pair)}}
 		}
-		state := Cell{Text: "Firing", Badge: Alarm, Detail: e.Rule + " · " + string(e.Severity)}
+		state := Cell{Text: "Firing", Badge: SeverityTone(e.Severity), Detail: e.Rule + " · " + string(e.Severity)}
 		fired, resolved := Cell{Text: humanize.Missing, Detail: "onset " + Time(e.onset())}, Cell{Text: "not yet"}
-		what := Cell{Text: e.Headline(), Detail: e.Particulars()}
+		what := Cell{Text: e.Title(), Detail: e.Particulars()}
 		if e.State == alerts.Firing {
 			fired.Text = Time(e.Time)
+		}
+		if e.Withheld {
+			state.Notes = []string{"in warm-up, not yet sent"}
+		}
+		if now := e.Now(); now != "" {
+			what.Notes = []string{"That was when it fired. " + now}
 		}
 		if e.End != nil {
 			state.Text, state.Badge, resolved.Text = "Resolved", Muted, Time(e.End.Time)

@@ -15,6 +15,7 @@ import (
 // A Side is one series of a pair.
 type Side struct {
 	Name string
+	Tail window.Tail
 	Move string // what its tail holds: "loss", "gain" or "move"
 }
 
@@ -25,7 +26,7 @@ type Sides struct{ X, Y Side }
 func NewSides(x, y, tail string) Sides {
 	var tails window.Tails
 	_ = tails.UnmarshalText([]byte(tail)) // a tail that is not known is a "move"
-	return Sides{Side{x, humanize.Move(tails.X)}, Side{y, humanize.Move(tails.Y)}}
+	return Sides{Side{x, tails.X, humanize.Move(tails.X)}, Side{y, tails.Y, humanize.Move(tails.Y)}}
 }
 
 // Dependence says what the TDC is the chance of.
@@ -63,14 +64,25 @@ func (s Sides) Tiles(e *estimators.Estimate) []Tile {
 	if !math.IsNaN(e.MESLo + e.MESHi) {
 		mes.Detail += fmt.Sprintf(" (95%%: %s to %s)", humanize.Percent(e.MESLo), humanize.Percent(e.MESHi))
 	}
+	mes.Detail += s.Y.ofPrice(e.MES)
 	return []Tile{
 		tdc,
 		{Label: "Tail index α of " + s.X.Name, Value: humanize.Fixed(e.Alpha, 2), Detail: "lower is a heavier tail"},
 		{Label: "VaR of " + s.X.Name, Value: humanize.Percent(e.VaRX),
-			Detail: fmt.Sprintf("the %s exceeded on %s of ticks", s.X.Move, Chance(e.P))},
-		{Label: "Shortfall of " + s.X.Name, Value: humanize.Percent(e.ESX), Detail: "its mean " + s.X.Move + " on those ticks"},
+			Detail: fmt.Sprintf("the %s exceeded on %s of ticks", s.X.Move, Chance(e.P)) + s.X.ofPrice(e.VaRX)},
+		{Label: "Shortfall of " + s.X.Name, Value: humanize.Percent(e.ESX), Detail: "its mean " + s.X.Move + " on those ticks" + s.X.ofPrice(e.ESX)},
 		mes,
 	}
+}
+
+// ofPrice says what a log return comes to as a share of the price, which is how
+// alerts word it, unless the two read the same.
+func (s Side) ofPrice(move float64) string {
+	share := humanize.Percent(humanize.SimpleMove(s.Tail, move))
+	if share == humanize.Percent(move) {
+		return ""
+	}
+	return "; as a log return, so " + share + " of the price"
 }
 
 // Warnings puts flags in plain words.

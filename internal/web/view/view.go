@@ -38,6 +38,7 @@ const (
 	Calm    Tone = "calm"
 	Caution Tone = "caution"
 	Alarm   Tone = "alarm"
+	Severe  Tone = "alarm severe"
 	Muted   Tone = "muted"
 )
 
@@ -79,10 +80,12 @@ func (c Column) Class() string {
 	return "brief"
 }
 
-// A Cell is text, which may be a link or a badge, with smaller text below it.
+// A Cell is text, which may be a link, a button or a badge, with smaller text below it.
 type Cell struct {
 	Text, Detail string
+	Notes        []string // further lines below Detail
 	Link         string
+	Post         string // makes Text a button that posts to this address
 	Badge        Tone
 	Meter        *float64 // from 0 to 1
 	Drawing      template.HTML

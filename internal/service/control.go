@@ -1,0 +1,53 @@
+package service
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"cotail/internal/kafka"
+	"cotail/internal/kafka/command"
+	"cotail/internal/web"
+	"cotail/internal/web/cache"
+)
+
+// control gives the dashboard the state of delivery, and the store of mutes.
+type control struct {
+	*kafka.Client
+	service  *Service
+	commands atomic.Pointer[[]command.Result]
+	loaded   chan struct{} // closed once the commands have been read
+}
+
+func newControl(s *Service) *control {
+	c := &control{Client: s.Kafka, service: s, loaded: make(chan struct{})}
+	c.commands.Store(new([]command.Result))
+	return c
+}
+
+// Operations implements [web.Control].
+func (c *control) Operations() web.Operations {
+	s := c.service
+	return web.Operations{
+		Channels: s.Notifier.Health(), Mutes: s.Notifier.Mutes(), Commands: *c.commands.Load(),
+		Writable: s.currentConfig().HTTP.WritePassword != "", ConfigProblem: s.lastReload().problem(),
+	}
+}
+
+// followCommands keeps the record of resets and retires, and takes the estimates
+// that they made obsolete out of the cache.
+func (c *control) followCommands(ctx context.Context, estimates *cache.Cache) error {
+	loaded := sync.OnceFunc(func() { close(c.loaded) })
+	return command.Watch(ctx, c.Client, func(results []command.Result) {
+		before := map[string]time.Time{}
+		for _, r := range results {
+			if !r.Partial && r.Executed.After(before[r.Pair]) {
+				before[r.Pair] = r.Executed
+			}
+		}
+		estimates.Forget(before)
+		c.commands.Store(&results)
+		loaded()
+	})
+}
