@@ -21,7 +21,7 @@ const (
 	grace  = 2 * time.Second
 )
 
-var everything = Book{ID: "b", X: "X", Wants: func(string) bool { return true }, Every: time.Minute}
+var everything = Book{ID: "b", X: "X", Wants: func(string) bool { return true }, Every: time.Minute, Grace: grace}
 
 // viaJSON stands for a trip through Kafka.
 func viaJSON[T any](t *testing.T, v T) (back T) {
@@ -49,7 +49,7 @@ func newPipeline(book Book, inputs int) *pipeline {
 	var names []string
 	for i := range inputs {
 		names = append(names, fmt.Sprint("t/", i))
-		p.inputs = append(p.inputs, NewInput(names[i], []Book{book}, grace, 100))
+		p.inputs = append(p.inputs, NewInput(names[i], []Book{book}, 100))
 	}
 	p.joiner.SetInputs(names)
 	return p
@@ -216,7 +216,7 @@ func TestASpikeIsDroppedAndACrashIsKept(t *testing.T) {
 func TestSymbolsBeyondTheLimitAreRefusedButNeverX(t *testing.T) {
 	book := everything
 	book.Wants = func(symbol string) bool { return symbol != "other" }
-	in := NewInput("t/0", []Book{book}, grace, 1)
+	in := NewInput("t/0", []Book{book}, 1)
 	for _, c := range []struct {
 		symbol string
 		want   error
@@ -275,7 +275,7 @@ func TestAnyScheduleGivesTheBarsOfAFile(t *testing.T) {
 			}
 			switch {
 			case dies:
-				p.inputs[i], offsets[i] = NewInput(in.name, []Book{everything}, grace, 100), savedOffsets[i]
+				p.inputs[i], offsets[i] = NewInput(in.name, []Book{everything}, 100), savedOffsets[i]
 				p.inputs[i].Restore(viaJSON(t, saved[i]))
 			case random.IntN(4) == 0:
 				saved[i], savedOffsets[i] = viaJSON(t, in.State()), end

@@ -16,6 +16,7 @@ type Book struct {
 	X          string
 	Wants      func(symbol string) bool // beside X
 	Every      time.Duration
+	Grace      time.Duration   // how far a price may lag the latest one and still count
 	Hours      *calendar.Hours // nil is all hours
 	DropSpikes bool
 }

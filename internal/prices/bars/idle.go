@@ -65,6 +65,24 @@ func (j *Joiner) OldestOpen() (start int64, found bool) {
 	return start, start != math.MaxInt64
 }
 
+// Reached returns a time before which the joiner holds no bar and awaits none. An
+// input that runs far ahead of it only fills the joiner's memory.
+func (j *Joiner) Reached() int64 {
+	if !j.listed {
+		return Never
+	}
+	reached, _ := j.OldestOpen()
+	for _, in := range j.inputs {
+		if in.idle == nil {
+			reached = min(reached, in.progress)
+		}
+	}
+	if reached == math.MaxInt64 {
+		return j.closed
+	}
+	return max(reached, j.closed)
+}
+
 // An InputStatus is where an input stands in a book.
 type InputStatus struct {
 	Name     string
@@ -86,3 +104,13 @@ func (j *Joiner) Inputs() []InputStatus {
 
 // OpenIntervals returns how many intervals hold final bars and are not closed.
 func (j *Joiner) OpenIntervals() int { return j.open.Len() }
+
+// AllIdle reports whether no input is active.
+func (j *Joiner) AllIdle() bool {
+	for _, in := range j.inputs {
+		if in.idle == nil {
+			return false
+		}
+	}
+	return j.listed
+}

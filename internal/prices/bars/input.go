@@ -4,7 +4,6 @@ import (
 	"errors"
 	"maps"
 	"slices"
-	"time"
 
 	"cotail/internal/marketdata/returns"
 )
@@ -21,7 +20,6 @@ var ErrTooManySymbols = errors.New("too many symbols")
 // An Input turns the prices of one partition into the bars of each book.
 type Input struct {
 	name       string
-	grace      int64
 	maxSymbols int
 	builders   []*builder
 
@@ -51,11 +49,10 @@ func (h *Health) skip(reason string) {
 	h.Skipped[reason]++
 }
 
-// NewInput returns an input that has had no price. A price may arrive up to grace
-// behind the latest one and still count.
-func NewInput(name string, books []Book, grace time.Duration, maxSymbols int) *Input {
+// NewInput returns an input that has had no price.
+func NewInput(name string, books []Book, maxSymbols int) *Input {
 	in := &Input{
-		name: name, grace: int64(grace), maxSymbols: maxSymbols, latest: Never,
+		name: name, maxSymbols: maxSymbols, latest: Never,
 		symbols: make(map[string]*symbol), unwanted: make(map[string]struct{}),
 	}
 	for _, book := range books {
@@ -75,7 +72,7 @@ func (in *Input) Add(name string, at int64, price float64, warmUp bool) (active 
 		in.latest, active = at, true
 	}
 	for _, b := range in.builders {
-		b.advance(in.latest - in.grace)
+		b.advance(in.latest - int64(b.Grace))
 	}
 	return active, err
 }

@@ -2,6 +2,7 @@ package bars
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"cotail/internal/marketdata/returns"
@@ -141,3 +142,9 @@ func (j *Joiner) Holds(c *Close) bool {
 
 // Closed returns the end of the last interval given out, or Never.
 func (j *Joiner) Closed() int64 { return j.closed }
+
+// HasInputs reports whether the joiner waits for just these inputs.
+func (j *Joiner) HasInputs(names []string) bool {
+	unknown := func(name string) bool { return j.inputs[name] == nil }
+	return j.listed && len(names) == len(j.inputs) && !slices.ContainsFunc(names, unknown)
+}

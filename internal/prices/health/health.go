@@ -90,6 +90,14 @@ type Book struct {
 	OpenIntervals int       `json:"open_intervals"`
 	Hold          *Hold     `json:"hold,omitempty"`
 
+	// Of its latest estimate, which is not published while the window fills.
+	Filled   int      `json:"filled"`
+	Window   int      `json:"window"`
+	VaR      *float64 `json:"var"`
+	ES       *float64 `json:"es"`
+	Firing   int      `json:"firing"`
+	Unpriced []string `json:"unpriced,omitempty"`
+
 	RefusedBars int64            `json:"refused_bars,omitempty"` // of symbols beyond limits.symbols
 	Symbols     map[string]Usage `json:"symbols,omitempty"`
 }
@@ -108,6 +116,9 @@ type Feed struct {
 	Sources []Source `json:"sources"`
 	Books   []Book   `json:"books"`
 	Symbols []Symbol `json:"symbols"` // in the order of their names
+	// BadPositions says what is wrong with each record of the positions topic that
+	// is not in force.
+	BadPositions []string `json:"bad_positions,omitempty"`
 }
 
 // A Source is an entry of the config's sources, and the partitions that it reads.

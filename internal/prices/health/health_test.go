@@ -54,6 +54,7 @@ func TestProblemsNameTheCauseAndTheFix(t *testing.T) {
 		{TooManySymbols, "7 bars", func(_ *Input, b *Book) { b.RefusedBars = 7 }},
 		{NoX, "spy, has had no price; the feed has SPY, TLT", func(_ *Input, b *Book) { b.X = "spy" }},
 		{NoMembers, "the feed has QQQ", func(in *Input, b *Book) { b.Members, in.Unwanted = 0, []string{"QQQ"} }},
+		{Unpriced, "leave out BRK.B", func(_ *Input, b *Book) { b.Unpriced = []string{"BRK.B"} }},
 		{HeldOpen, "by md.trades/3", func(_ *Input, b *Book) { b.Hold = &Hold{Inputs: []string{"md.trades/3"}, Overdue: true} }},
 		{ManyLate, "prices of TLT", func(_ *Input, b *Book) { b.Symbols = map[string]Usage{"TLT": {Late: 30}} }},
 		{TooFine, "1m is too fine for TLT", func(_ *Input, b *Book) { b.Symbols = map[string]Usage{"TLT": {TooFine: true}} }},
@@ -87,7 +88,7 @@ func TestOnlySparseAndSkewedPricesMakeAnIntervalTooFine(t *testing.T) {
 		if i%2 == 0 {
 			all = append(all, returns.Bar{Symbol: "sparse", Time: x.Time - 300, Updates: 2})
 		}
-		m.Observe(all, x, every)
+		m.Observe(all, "X", every)
 		if i == 5 && m.Read("X")["sparse"].TooFine {
 			t.Error("six intervals were enough to judge")
 		}

@@ -25,6 +25,8 @@ const (
 	HeldOpen       = "held_open"
 	ManyLate       = "many_late"
 	TooFine        = "too_fine"
+	Unpriced       = "unpriced"
+	BadPosition    = "bad_position"
 )
 
 // notableShare is the share of rejected messages or late prices that is a problem.
@@ -46,6 +48,10 @@ func (f *Feed) Problems() (problems []Problem) {
 	}
 	for i := range f.Books {
 		problems = append(problems, f.bookProblems(&f.Books[i])...)
+	}
+	if n := len(f.BadPositions); n > 0 {
+		problems = append(problems, newProblem(BadPosition, "", "the positions topic has %s that cannot be used: %s",
+			humanize.Counted(n, "record"), f.BadPositions[0]))
 	}
 	late := f.symbolsWhere(func(s *Symbol) bool { return s.Late >= 10 && float64(s.Late) > notableShare*float64(s.Prices) })
 	if len(late) > 0 {
@@ -115,6 +121,9 @@ func (f *Feed) bookProblems(b *Book) (problems []Problem) {
 	if b.RefusedBars > 0 {
 		add(TooManySymbols, "it has more symbols than limits.symbols, so %s were left out; narrow y, or raise the limit",
 			humanize.Counted(b.RefusedBars, "bar"))
+	}
+	if len(b.Unpriced) > 0 && b.Rows > 1 {
+		add(Unpriced, "its figures leave out %s, held but with too few prices; check the symbols against the feed's, and y", some(b.Unpriced))
 	}
 	if h := b.Hold; h != nil && h.Overdue {
 		add(HeldOpen, "the interval of %s has been held open since %s by %s; check that partition's lag, and the times of its prices",

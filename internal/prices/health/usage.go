@@ -46,9 +46,13 @@ func (m Meter) CountLate(symbol string, prices int) {
 	}
 }
 
-// Observe takes the bars of an interval in which X had the bar x.
-func (m Meter) Observe(bars []returns.Bar, x returns.Bar, every int64) {
+// Observe takes the bars of an interval in which the symbol x has one.
+func (m Meter) Observe(bars []returns.Bar, x string, every int64) {
+	var xTime int64
 	for _, bar := range bars {
+		if bar.Symbol == x {
+			xTime = bar.Time
+		}
 		m.get(bar.Symbol)
 	}
 	for _, u := range m {
@@ -58,7 +62,7 @@ func (m Meter) Observe(bars []returns.Bar, x returns.Bar, every int64) {
 	for _, bar := range bars {
 		u := m[bar.Symbol]
 		u.Updates += u.weight() * float64(bar.Updates)
-		skew := math.Abs(float64(bar.Time-x.Time)) / float64(every)
+		skew := math.Abs(float64(bar.Time-xTime)) / float64(every)
 		u.Skew += u.weight() * (skew - u.Skew)
 	}
 }
