@@ -4,11 +4,13 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
+	"unicode"
 
-	"github.com/segmentio/kafka-go/sasl"
-	"github.com/segmentio/kafka-go/sasl/plain"
-	"github.com/segmentio/kafka-go/sasl/scram"
+	"github.com/twmb/franz-go/pkg/sasl"
+	"github.com/twmb/franz-go/pkg/sasl/plain"
+	"github.com/twmb/franz-go/pkg/sasl/scram"
 )
 
 // Config says where Kafka is and how to use it. Start from [DefaultConfig].
@@ -50,24 +52,20 @@ type SASL struct {
 func (s SASL) String() string { return s.Mechanism + " as " + s.Username }
 
 func (s SASL) mechanism() (sasl.Mechanism, error) {
-	algorithm := scram.SHA256
+	if strings.HasPrefix(s.Mechanism, "scram-") && strings.ContainsFunc(s.Username+s.Password, unicode.IsControl) {
+		return nil, errors.New("the SASL user name or password has a character that SCRAM does not allow")
+	}
 	switch s.Mechanism {
 	case "":
 		return nil, nil
 	case "plain":
-		return plain.Mechanism{Username: s.Username, Password: s.Password}, nil
+		return plain.Auth{User: s.Username, Pass: s.Password}.AsMechanism(), nil
 	case "scram-sha-256":
+		return scram.Auth{User: s.Username, Pass: s.Password}.AsSha256Mechanism(), nil
 	case "scram-sha-512":
-		algorithm = scram.SHA512
-	default:
-		return nil, fmt.Errorf("the SASL mechanism %q is none of plain, scram-sha-256 and scram-sha-512", s.Mechanism)
+		return scram.Auth{User: s.Username, Pass: s.Password}.AsSha512Mechanism(), nil
 	}
-	mechanism, err := scram.Mechanism(algorithm, s.Username, s.Password)
-	if err != nil {
-		// The library's error quotes the password.
-		return nil, errors.New("the SASL user name or password has a character that SCRAM does not allow")
-	}
-	return mechanism, nil
+	return nil, fmt.Errorf("the SASL mechanism %q is none of plain, scram-sha-256 and scram-sha-512", s.Mechanism)
 }
 
 // DefaultConfig returns the settings for a broker on this machine.

@@ -23,6 +23,7 @@ import (
 // topic, and runs an engine for each pair on them.
 type Monitor struct {
 	client     *Client
+	consumer   *kafka.Consumer // of the ticks
 	settings   atomic.Pointer[settingsFunc]
 	log        *zap.Logger
 	sampledLog *zap.Logger // for what may happen on every tick or to every pair
@@ -51,7 +52,7 @@ func NewMonitor(c *Client, settings func(pair string) (Settings, error)) *Monito
 		return zapcore.NewSamplerWithOptions(core, time.Minute, 20, 0)
 	}))
 	m := &Monitor{
-		client: c, log: c.log, sampledLog: sampledLog, statuses: newStatusCache(c, sampledLog),
+		client: c, consumer: c.kafka.NewConsumer(), log: c.log, sampledLog: sampledLog, statuses: newStatusCache(c, sampledLog),
 		restoring:  semaphore.NewWeighted(int64(min(runtime.GOMAXPROCS(0), 4))),
 		inspecting: semaphore.NewWeighted(1),
 		partitions: make(map[int]*partition),

@@ -64,7 +64,9 @@ func newPartition(m *Monitor, id int) *partition {
 		output: m.client.kafka.NewProducer(),
 		stats:  PartitionStats{Partition: id},
 	}
-	p.ticks = kafka.Reader{Client: m.client.kafka, Topic: m.client.config.Topics.Ticks, Partition: id}
+	p.ticks = kafka.Reader{
+		Client: m.client.kafka, Consumer: m.consumer, Topic: m.client.config.Topics.Ticks, Partition: id, ReportGaps: true,
+	}
 	p.ticks.OnReset = func(reset kafka.OffsetReset) { p.resets = append(p.resets, reset) }
 	return p
 }
@@ -78,6 +80,7 @@ func (p *partition) run(ctx context.Context, a *kafka.Assignment) error {
 		}
 		p.restored.Store(true)
 	}
+	defer p.ticks.Close()
 	writing, release := p.withGracePeriod(ctx)
 	defer release()
 
@@ -92,8 +95,8 @@ func (p *partition) run(ctx context.Context, a *kafka.Assignment) error {
 
 func (p *partition) consume(reading, writing context.Context, a *kafka.Assignment) error {
 	for last := false; !last; {
-		asked, before := time.Now(), p.position()
-		records, answered := p.poll(reading, a)
+		before := p.position()
+		records := p.poll(reading, a)
 		last = reading.Err() != nil
 		if err := p.reload(writing, before); err != nil {
 			return err
@@ -106,7 +109,7 @@ func (p *partition) consume(reading, writing context.Context, a *kafka.Assignmen
 				return err
 			}
 		}
-		p.recordProgress(asked, answered)
+		p.recordProgress()
 
 		now := time.Now()
 		if last || now.After(p.nextStatus) {
@@ -150,15 +153,13 @@ func (p *partition) flush(ctx context.Context) error {
 	return p.recordResult(ctx)
 }
 
-func (p *partition) recordProgress(asked time.Time, answered bool) {
+func (p *partition) recordProgress() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.stats.Offset = max(p.ticks.Offset, 0)
 	p.stats.Lag = max(p.ticks.Written-p.stats.Offset, 0)
 	p.stats.Unsaved = max(p.ticks.Offset-p.saved.Offset, 0)
-	if answered && p.ticks.Offset >= p.ticks.End {
-		p.stats.CaughtUp = asked
-	}
+	p.stats.CaughtUp = p.ticks.CaughtUp
 }
 
 // withGracePeriod returns a context that ends some time after ctx does.

@@ -43,7 +43,7 @@ func (p *partition) restore(ctx context.Context, committed int64) error {
 	} else if committed > 0 {
 		p.log.Warn("there is no usable checkpoint; rebuilding the state from the oldest tick that is left")
 	}
-	p.ticks.TopicID, p.epoch, p.ticks.Offset = p.saved.TopicID, p.saved.Epoch, p.saved.Offset
+	p.moveTo(p.saved)
 	p.nextSave = time.Now().Add(m.client.config.CheckpointEvery)
 	p.adopt(found, pairs, time.Since(began))
 	if len(pairs) > 0 {

@@ -24,7 +24,11 @@ func (m *Monitor) source(partition int) checkpoint.Source {
 }
 
 func (p *partition) position() checkpoint.Position {
-	return checkpoint.Position{TopicID: p.ticks.TopicID, Epoch: p.epoch, Offset: p.ticks.Offset}
+	return checkpoint.Position{TopicID: p.ticks.TopicID, Epoch: p.epoch, Offset: p.ticks.Offset, LeaderEpoch: p.ticks.LeaderEpoch}
+}
+
+func (p *partition) moveTo(at checkpoint.Position) {
+	p.ticks.TopicID, p.epoch, p.ticks.Offset, p.ticks.LeaderEpoch = at.TopicID, at.Epoch, at.Offset, at.LeaderEpoch
 }
 
 func (p *partition) needsCheckpoint() bool {

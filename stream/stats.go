@@ -14,7 +14,7 @@ type Stats struct {
 	Alerts             map[AlertKind]uint64
 	Checkpoints        uint64
 	DamagedCheckpoints uint64
-	LostTicks          uint64 // offsets that retention deleted before they were read
+	LostTicks          uint64 // that Kafka lost: to retention, compaction, truncation or corruption
 	Rebalances         uint64
 	SplitPairs         int       // with ticks on more than one partition in the last day
 	Latency            Histogram // from a tick's Kafka timestamp until its output is acknowledged

@@ -50,6 +50,7 @@ func newStatusCache(c *Client, log *zap.Logger) *statusCache {
 
 func (c *statusCache) follow(ctx context.Context) error {
 	reader := c.client.kafka.MetaReader()
+	defer reader.Close()
 	for {
 		records, err := reader.Poll(ctx, kafka.PollWait)
 		if err != nil {

@@ -9,15 +9,47 @@ import (
 	"syscall"
 
 	kafkago "github.com/segmentio/kafka-go"
+	"github.com/twmb/franz-go/pkg/kerr"
 )
 
 var errIncompleteAnswer = errors.New("the broker's answer lacks what was asked for")
 
-func codeError(code int16) error {
-	if code == 0 {
-		return nil
+// A RightError says that the user lacks a right on a topic or a group.
+type RightError struct {
+	Kind, Name string
+	Right      string // empty if the user may not even see it
+	cause      error
+}
+
+func (e *RightError) Error() string {
+	if e.Right == "" {
+		return fmt.Sprintf("this user is not authorized for the %s %s", e.Kind, e.Name)
 	}
-	return kafkago.Error(code)
+	return fmt.Sprintf("this user is not authorized to %s the %s %s", e.Right, e.Kind, e.Name)
+}
+
+func (e *RightError) Unwrap() error { return e.cause }
+
+// nameRight makes a refusal on a topic say which right is missing.
+func nameRight(err error, right, topic string) error {
+	if _, named := errors.AsType[*RightError](err); named || !hasCode(err, kerr.TopicAuthorizationFailed) {
+		return err
+	}
+	return &RightError{Kind: "topic", Name: topic, Right: right, cause: err}
+}
+
+// hasCode reports whether err is one of the given Kafka errors, from either library.
+func hasCode(err error, codes ...*kerr.Error) bool {
+	for _, code := range codes {
+		if errors.Is(err, code) || errors.Is(err, kafkago.Error(code.Code)) {
+			return true
+		}
+	}
+	return false
+}
+
+func unauthorized(err error) bool {
+	return hasCode(err, kerr.TopicAuthorizationFailed, kerr.GroupAuthorizationFailed, kerr.ClusterAuthorizationFailed)
 }
 
 // Refused reports whether err means that the cluster was reached and that it
@@ -32,22 +64,20 @@ func Refused(err error) bool {
 	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "remote error" {
 		return true // a TLS alert
 	}
-	code, _ := errors.AsType[kafkago.Error](err)
-	switch code {
-	case kafkago.SASLAuthenticationFailed, kafkago.UnsupportedSASLMechanism, kafkago.IllegalSASLState,
-		kafkago.TopicAuthorizationFailed, kafkago.GroupAuthorizationFailed, kafkago.ClusterAuthorizationFailed:
-		return true
-	}
-	return false
+	return unauthorized(err) || hasCode(err, kerr.SaslAuthenticationFailed, kerr.UnsupportedSaslMechanism, kerr.IllegalSaslState)
 }
 
 // Explain adds the likely fix to an error.
 func (c *Client) Explain(err error) error {
 	switch {
+	case unauthorized(err):
+		return fmt.Errorf("%w; `monitor check --connect` lists the user's rights that are missing", err)
 	case Refused(err):
-		return fmt.Errorf("%w; check kafka.tls, kafka.sasl and the user's rights", err)
-	case errors.Is(err, kafkago.MessageSizeTooLarge):
+		return fmt.Errorf("%w; check kafka.tls and kafka.sasl", err)
+	case hasCode(err, kerr.MessageTooLarge):
 		return fmt.Errorf("%w; set the topic's max.message.bytes to 1 MiB or more", err)
+	case hasCode(err, kerr.UnsupportedCompressionType, kerr.UnsupportedForMessageFormat):
+		return fmt.Errorf("%w; set kafka.compression to one that the brokers take, such as gzip or none", err)
 	case c.reached.Load():
 		return err // the settings have worked, so this is an outage
 	case errors.Is(err, syscall.ECONNREFUSED):

@@ -4,30 +4,41 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"slices"
 	"sync"
-	"time"
 
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 )
-
-// PollWait is how long an idle fetch waits. A record ends the wait at once, so
-// this only paces the work that is done between fetches.
-const PollWait = 500 * time.Millisecond
 
 // A Cursor is a place in a topic, fit to be stored as JSON. The zero Cursor is
 // the oldest record, and so is any in a topic that has since been recreated.
 type Cursor struct {
 	TopicID string        `json:"topic_id"`
 	Offsets map[int]int64 `json:"offsets"` // the next to read, by partition
+	// Epochs show whether an unclean election has replaced what is before Offsets.
+	Epochs map[int]LeaderEpoch `json:"leader_epochs,omitempty"`
+}
+
+// Clone returns a copy that can advance on its own.
+func (c Cursor) Clone() Cursor {
+	return Cursor{TopicID: c.TopicID, Offsets: maps.Clone(c.Offsets), Epochs: maps.Clone(c.Epochs)}
 }
 
 // Advance moves the cursor past r.
 func (c *Cursor) Advance(r Record) {
 	if c.Offsets == nil || c.TopicID != r.topicID {
-		*c = Cursor{r.topicID, make(map[int]int64)}
+		*c = Cursor{TopicID: r.topicID, Offsets: make(map[int]int64)}
 	}
 	c.Offsets[r.Partition] = r.Offset + 1
+	if r.leaderEpoch == (LeaderEpoch{}) {
+		delete(c.Epochs, r.Partition)
+		return
+	}
+	if c.Epochs == nil {
+		c.Epochs = make(map[int]LeaderEpoch)
+	}
+	c.Epochs[r.Partition] = r.leaderEpoch
 }
 
 // Tail returns the place n records before the end of each partition of a topic.
@@ -36,7 +47,7 @@ func (c *Client) Tail(ctx context.Context, topic string, n int64) (Cursor, error
 	if err != nil {
 		return Cursor{}, err
 	}
-	cursor := Cursor{t.ID, make(map[int]int64)}
+	cursor := Cursor{TopicID: t.ID, Offsets: make(map[int]int64)}
 	for partition := range t.Partitions() {
 		start, end, err := c.Bounds(ctx, topic, partition)
 		if err != nil {
@@ -51,7 +62,7 @@ func (c *Client) Tail(ctx context.Context, topic string, n int64) (Cursor, error
 // There is one call at a time, with records of one partition in their order.
 // They are valid only during the call.
 func (c *Client) Follow(ctx context.Context, topic string, from Cursor, handle func([]Record) error) error {
-	f := follower{client: c, topic: topic, handle: handle, cursor: Cursor{from.TopicID, maps.Clone(from.Offsets)}}
+	f := follower{client: c, topic: topic, handle: handle, cursor: from.Clone()}
 	for {
 		if err := f.untilChanged(ctx); !errors.Is(err, errTopicChanged) {
 			return err
@@ -76,14 +87,17 @@ func (f *follower) untilChanged(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	consumer := f.client.NewConsumer()
 	readers := make([]*Reader, topic.Partitions())
 	for partition := range readers {
 		offset, ok := f.cursor.Offsets[partition]
+		epoch := f.cursor.Epochs[partition]
 		if !ok || f.cursor.TopicID != topic.ID {
-			offset = Oldest
+			offset, epoch = Oldest, LeaderEpoch{}
 		}
 		readers[partition] = &Reader{
-			Client: f.client, Topic: f.topic, Partition: partition, TopicID: topic.ID, Offset: offset,
+			Client: f.client, Consumer: consumer, Topic: f.topic, Partition: partition,
+			TopicID: topic.ID, Offset: offset, LeaderEpoch: epoch,
 			OnReset: func(reset OffsetReset) { reset.Log(f.client.log.With(zap.Int("partition", partition)), f.topic) },
 		}
 	}
@@ -92,7 +106,8 @@ func (f *follower) untilChanged(ctx context.Context) error {
 		group.Go(func() error { return f.read(ctx, reader) })
 	}
 	group.Go(func() error {
-		if f.client.AwaitChange(ctx, f.topic, topic); ctx.Err() != nil {
+		f.client.awaitChanges(ctx, map[string]Topic{f.topic: topic})
+		if ctx.Err() != nil {
 			return ctx.Err()
 		}
 		return errTopicChanged
@@ -101,20 +116,13 @@ func (f *follower) untilChanged(ctx context.Context) error {
 }
 
 func (f *follower) read(ctx context.Context, reader *Reader) error {
-	var records []Record
+	defer reader.Close()
 	for {
-		polled, err := reader.Poll(ctx, PollWait)
+		records, err := reader.Poll(ctx, PollWait)
 		if err != nil {
 			return err
 		}
-		records = records[:0]
-		for _, r := range polled {
-			if r.Err != nil {
-				f.client.log.Warn("skipped an unreadable batch", zap.String("topic", f.topic), zap.Error(r.Err))
-				continue
-			}
-			records = append(records, r)
-		}
+		records = slices.DeleteFunc(records, func(r Record) bool { return r.Err != nil }) // OnReset has warned of those
 		if len(records) > 0 {
 			if err := f.deliver(records); err != nil {
 				return err

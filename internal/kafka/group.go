@@ -1,32 +1,49 @@
 package kafka
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"net"
+	"maps"
 	"slices"
-	"sync"
 	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
+	"github.com/twmb/franz-go/pkg/kerr"
 )
 
 const (
-	watchEvery   = time.Second
-	leaveTimeout = 3 * time.Second
+	// A member keeps its place while the coordinator is replaced. Kafka takes 9 s
+	// by default to notice that a broker is dead.
+	coordinatorTimeout = 20 * time.Second
+	commitTimeout      = 2 * time.Second
+	leaveTimeout       = 3 * time.Second
 )
 
-// A Group is a consumer group that shares the partitions of one topic.
+var errCommitTimeout = errors.New("the group's coordinator does not answer")
+
+// A Group is a consumer group. It shares the partitions of Topic, which it waits
+// for, or those of Topics, which need not exist.
 type Group struct {
 	ID, Topic      string
+	Topics         []string
 	SessionTimeout time.Duration
+}
+
+func (g Group) topics() []string {
+	if g.Topic != "" {
+		return []string{g.Topic}
+	}
+	return g.Topics
 }
 
 // An Assignment is a member's share from one rebalance to the next.
 type Assignment struct {
+	Shares []Share // in order of topic and partition
+	// Partitions and Committed repeat the shares of the Group's Topic.
 	Partitions []int
-	Committed  map[int]int64 // negative where the group has no offset
+	Committed  map[int]int64
 	// Unbroken is true if no other member can have owned the previous
 	// assignment's partitions in between.
 	Unbroken bool
@@ -35,18 +52,36 @@ type Assignment struct {
 	generation *kafkago.Generation
 }
 
-// Commit records the group's offset. The coordinator refuses it from a member
-// that has been replaced, so success also proves ownership.
+// A Share is one assigned partition.
+type Share struct {
+	Topic     string
+	Partition int
+	Committed int64 // negative if the group has no offset
+}
+
+// Commit is [Assignment.CommitTo] for the Group's Topic.
 func (a *Assignment) Commit(partition int, offset int64) error {
-	return a.generation.CommitOffsets(map[string]map[int]int64{a.topic: {partition: offset}})
+	return a.CommitTo(a.topic, partition, offset)
+}
+
+// CommitTo records the group's offset. The coordinator refuses it from a member
+// that has been replaced, so success also proves ownership.
+func (a *Assignment) CommitTo(topic string, partition int, offset int64) error {
+	result := make(chan error, 1)
+	go func() { result <- a.generation.CommitOffsets(map[string]map[int]int64{topic: {partition: offset}}) }()
+	select {
+	case err := <-result:
+		return err
+	case <-time.After(commitTimeout):
+		return errCommitTimeout
+	}
 }
 
 // Join takes part in a group until ctx ends or work fails. It calls work for
 // each assignment, with a context that ends at the next rebalance; the
 // partitions go to no other member until work returns or the session times out.
 func (c *Client) Join(ctx context.Context, g Group, work func(context.Context, *Assignment) error) error {
-	// A group that starts before its topic is assigned nothing for ever.
-	topic, err := c.Topic(ctx, g.Topic)
+	topics, err := c.groupTopics(ctx, g)
 	if err != nil {
 		return err
 	}
@@ -66,10 +101,11 @@ func (c *Client) Join(ctx context.Context, g Group, work func(context.Context, *
 		previous = generation
 
 		turn, endTurn := context.WithCancel(ctx)
-		worked := make(chan struct{})
+		watched, worked := make(chan struct{}), make(chan struct{})
 		// kafka-go rejoins as soon as this function returns.
 		generation.Start(func(member context.Context) {
-			topic = c.AwaitChange(member, g.Topic, topic)
+			c.awaitChanges(member, topics)
+			close(watched)
 			endTurn()
 			<-worked
 		})
@@ -81,18 +117,41 @@ func (c *Client) Join(ctx context.Context, g Group, work func(context.Context, *
 		if <-turn.Done(); ctx.Err() != nil {
 			return ctx.Err()
 		}
+		<-watched
 	}
 }
 
+// groupTopics returns what is known of a group's topics before it is joined.
+func (c *Client) groupTopics(ctx context.Context, g Group) (map[string]Topic, error) {
+	c.metadata.want(g.topics()...)
+	topics := make(map[string]Topic)
+	err := c.Retry(ctx, "joining the group "+g.ID, func() error {
+		existing, err := c.Describe(ctx)
+		if err != nil {
+			return err
+		}
+		for _, name := range g.topics() {
+			topics[name] = existing[name]
+		}
+		if g.Topic != "" && topics[g.Topic].Partitions() == 0 {
+			return cmp.Or(c.Denied(g.Topic), fmt.Errorf("%s: %w", g.Topic, ErrNoTopic))
+		}
+		return nil
+	})
+	return topics, err
+}
+
+// nextGeneration waits out a missing right like any outage: one that is revoked
+// by mistake must not stop every instance.
 func (c *Client) nextGeneration(ctx context.Context, g Group, group *kafkago.ConsumerGroup) (next *kafkago.Generation, err error) {
 	err = c.Retry(ctx, "joining the group "+g.ID, func() error {
 		next, err = group.Next(ctx)
 		switch {
-		case errors.Is(err, kafkago.InvalidSessionTimeout):
+		case hasCode(err, kerr.InvalidSessionTimeout):
 			return Permanent(fmt.Errorf("the brokers refuse a session timeout of %v: set kafka.session_timeout between "+
 				"their group.min.session.timeout.ms and group.max.session.timeout.ms", g.SessionTimeout))
-		case errors.Is(err, kafkago.GroupAuthorizationFailed):
-			return Permanent(fmt.Errorf("joining the group %s: %w", g.ID, err))
+		case hasCode(err, kerr.GroupAuthorizationFailed):
+			return &RightError{Kind: "group", Name: g.ID, Right: "read", cause: err}
 		}
 		return err
 	})
@@ -106,81 +165,60 @@ func newAssignment(topic string, generation, previous *kafkago.Generation) *Assi
 		topic:      topic,
 		generation: generation,
 	}
-	for _, p := range generation.Assignments[topic] {
-		a.Partitions = append(a.Partitions, p.ID)
-		a.Committed[p.ID] = p.Offset
+	for name, partitions := range generation.Assignments {
+		for _, p := range partitions {
+			a.Shares = append(a.Shares, Share{Topic: name, Partition: p.ID, Committed: p.Offset})
+			if name == topic {
+				a.Committed[p.ID] = p.Offset
+			}
+		}
 	}
-	slices.Sort(a.Partitions)
+	slices.SortFunc(a.Shares, func(x, y Share) int {
+		return cmp.Or(cmp.Compare(x.Topic, y.Topic), cmp.Compare(x.Partition, y.Partition))
+	})
+	a.Partitions = slices.Sorted(maps.Keys(a.Committed))
 	return a
 }
 
-// AwaitChange returns when ctx ends, or when the topic has other partitions
-// than it had. kafka-go's own watcher would have the broker create a deleted
-// topic with the broker's defaults.
-func (c *Client) AwaitChange(ctx context.Context, name string, known Topic) Topic {
-	for Sleep(ctx, watchEvery) {
-		topics, err := c.Describe(ctx)
-		if err != nil {
-			continue // the heartbeat decides whether the group is lost
+// awaitChanges returns when ctx ends, or when one of the topics has other
+// partitions than it had. It keeps the map up to date.
+func (c *Client) awaitChanges(ctx context.Context, topics map[string]Topic) {
+	for changed := false; !changed && Sleep(ctx, watchEvery/4); {
+		for name, before := range topics {
+			now, exists := c.Known(name)
+			changed = changed || exists && (now.ID != before.ID || now.Partitions() != before.Partitions())
+			topics[name] = now
 		}
-		now, exists := topics[name]
-		if exists && (now.ID != known.ID || now.Partitions() != known.Partitions()) {
-			return now
-		}
-		known = now
 	}
-	return known
 }
 
 // newGroup starts a member. leave tells the coordinator, but waits only so
 // long: kafka-go cannot interrupt a join, so its connections are then closed.
 func (c *Client) newGroup(g Group) (group *kafkago.ConsumerGroup, leave func(), err error) {
-	alive, hangUp := context.WithCancel(context.Background())
-	group, err = kafkago.NewConsumerGroup(kafkago.ConsumerGroupConfig{
+	relay, err := c.newRelay()
+	if err != nil {
+		return nil, nil, err
+	}
+	config := kafkago.ConsumerGroupConfig{
 		ID:                g.ID,
-		Brokers:           c.opts.Brokers,
-		Topics:            []string{g.Topic},
+		Brokers:           []string{relayAddress},
+		Topics:            g.topics(),
 		SessionTimeout:    g.SessionTimeout,
 		HeartbeatInterval: min(g.SessionTimeout/10, time.Second),
 		JoinGroupBackoff:  250 * time.Millisecond,
-		Dialer: &kafkago.Dialer{
-			ClientID: clientID, Timeout: dialTimeout, TLS: c.opts.TLS, SASLMechanism: c.opts.SASL,
-			DialFunc: func(ctx context.Context, network, address string) (net.Conn, error) {
-				return dialWhile(ctx, alive, network, address)
-			},
-		},
-	})
-	if err != nil {
-		hangUp()
+		Timeout:           coordinatorTimeout,
+		Dialer:            &kafkago.Dialer{DialFunc: relay.dial},
+	}
+	if g.Topic == "" {
+		config.GroupBalancers = []kafkago.GroupBalancer{spreadBalancer{}}
+	}
+	if group, err = kafkago.NewConsumerGroup(config); err != nil {
+		relay.close()
 		return nil, nil, err
 	}
 	return group, func() {
-		defer hangUp()
-		defer time.AfterFunc(leaveTimeout, hangUp).Stop()
+		defer relay.close()
+		defer time.AfterFunc(leaveTimeout, relay.cancel).Stop()
 		_ = group.Close() // always nil
 	}, nil
-}
-
-// dialWhile returns a connection that is closed when alive ends.
-func dialWhile(ctx, alive context.Context, network, address string) (net.Conn, error) {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	defer context.AfterFunc(alive, cancel)()
-	conn, err := new(net.Dialer).DialContext(ctx, network, address)
-	if err != nil {
-		return nil, err
-	}
-	closeOnce := sync.OnceValue(conn.Close)
-	return &boundConn{conn, closeOnce, context.AfterFunc(alive, func() { _ = closeOnce() })}, nil
-}
-
-type boundConn struct {
-	net.Conn
-	close  func() error
-	unbind func() bool
-}
-
-func (c *boundConn) Close() error {
-	c.unbind()
-	return c.close()
 }

@@ -2,211 +2,191 @@ package kafka
 
 import (
 	"context"
-	"errors"
 	"time"
 
-	kafkago "github.com/segmentio/kafka-go"
-	"github.com/twmb/franz-go/pkg/kmsg"
+	"github.com/twmb/franz-go/pkg/kgo"
 )
 
 // Oldest is the offset of a Reader that starts wherever the log does.
 const Oldest = -2
 
-const (
-	newest        = -1
-	fetchBytes    = 1 << 20
-	readCommitted = 1
-)
+// PollWait is how long an idle poll waits. A record ends the wait at once, so
+// this only paces the work that is done between polls.
+const PollWait = 250 * time.Millisecond
 
-// A Reader reads the committed records of one partition.
+// A Reader reads the committed records of one partition, for one goroutine. Its
+// place is TopicID, Offset and LeaderEpoch, which may be set between calls.
 type Reader struct {
 	Client    *Client
+	Consumer  *Consumer // to share with other readers; nil gives it one of its own
 	Topic     string
 	Partition int
-	TopicID   string            // the topic that Offset belongs to; empty means the present one
-	Offset    int64             // the next to read
-	End       int64             // where the committed records ended at the last Poll
-	Written   int64             // where all records did; an open transaction holds End back
-	OnReset   func(OffsetReset) // may be nil
 
-	response []byte
-	decoder  decoder
+	TopicID     string      // the topic that Offset belongs to; empty means the present one
+	Offset      int64       // the next to read
+	LeaderEpoch LeaderEpoch // of the record before Offset
+
+	End      int64     // where the committed records ended, as of the last Poll
+	Written  int64     // where all records did; an open transaction holds End back
+	CaughtUp time.Time // every record committed before this has been returned
+
+	// OnReset, if set, is called during Poll, before the records that follow the
+	// break are returned.
+	OnReset func(OffsetReset)
+	// ReportGaps makes records that compaction has removed an OffsetReset.
+	ReportGaps bool
+
+	subscription *subscription
+	subscribed   position  // the place that the subscription has reached
+	suspect      bool      // fetching has failed, so the next seek tries it first
+	progressed   time.Time // when it was last seen to be reading or to have nothing to read
+	records      []Record
 }
 
+type position struct {
+	topicID string
+	offset  int64
+	epoch   LeaderEpoch
+}
+
+func (r *Reader) position() position { return position{r.TopicID, r.Offset, r.LeaderEpoch} }
+
+func (r *Reader) partition() TopicPartition { return TopicPartition{r.Topic, r.Partition} }
+
 // Poll returns the next records, waiting up to wait for the first. They are
-// valid until the next call. It fails only when ctx ends.
+// valid until the next call. It fails only when ctx ends. A Reader that has been
+// polled must be closed.
 func (r *Reader) Poll(ctx context.Context, wait time.Duration) (records []Record, err error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	err = r.Client.Retry(ctx, "reading "+r.Topic, func() error {
-		records, err = r.fetch(ctx, wait)
-		return err
+		if records, err = r.poll(ctx, wait); err != nil {
+			r.Close()
+			r.suspect = true
+		}
+		return nameRight(err, "read", r.Topic)
 	})
+	if err == nil && len(records) == 0 {
+		err = ctx.Err()
+	}
 	return records, err
 }
 
-// ReadToEnd calls visit on each record up to the end of the log.
+// ReadToEnd calls visit on each record up to the end of the log, and closes the reader.
 func (r *Reader) ReadToEnd(ctx context.Context, visit func(Record)) error {
-	for {
-		records, err := r.Poll(ctx, 0)
-		if err != nil {
-			return err
-		}
+	defer r.Close()
+	err := r.Client.Retry(ctx, "reading "+r.Topic, func() error { return r.seek(ctx) })
+	for err == nil && r.Offset < r.End {
+		var records []Record
+		records, err = r.Poll(ctx, PollWait)
 		for _, record := range records {
 			visit(record)
 		}
-		if r.Offset >= r.End {
-			return nil
-		}
+	}
+	return err
+}
+
+// Close stops fetching. A later Poll starts again.
+func (r *Reader) Close() {
+	if r.subscription != nil {
+		r.Consumer.unsubscribe(r.subscription)
+		r.subscription, r.records = nil, nil
 	}
 }
 
-func (r *Reader) fetch(ctx context.Context, wait time.Duration) ([]Record, error) {
-	topic, err := r.Client.lookUp(ctx, r.Topic)
-	if err != nil {
-		return nil, err
+func (r *Reader) poll(ctx context.Context, wait time.Duration) ([]Record, error) {
+	topic, known := r.Client.Known(r.Topic)
+	if r.position() != r.subscribed || known && topic.ID != r.TopicID {
+		r.Close()
 	}
-	if r.TopicID != "" && topic.ID != r.TopicID {
-		if topic, err = r.confirmRecreated(ctx); err != nil {
-			return nil, err
-		}
+	if r.subscription == nil {
+		return r.start(ctx)
 	}
-	if r.Offset == Oldest {
-		start, err := r.Client.listOffset(ctx, r.Topic, r.Partition, Oldest)
-		if err != nil {
-			return nil, err
-		}
-		if start > 0 {
-			r.reset(Trimmed, start)
-		}
-		r.Offset = start
-	}
-	r.TopicID = topic.ID
 
-	part, err := r.request(ctx, topic, wait)
-	if errors.Is(err, kafkago.OffsetOutOfRange) {
-		if err = r.returnToLog(ctx); err == nil {
-			part, err = r.request(ctx, topic, 0)
-		}
+	fetches, err := r.subscription.take(ctx, wait)
+	if err != nil {
+		return nil, r.handleFetchError(ctx, err)
 	}
+	records, err := r.accept(ctx, fetches)
 	if err != nil {
 		return nil, err
 	}
-	r.End, r.Written = part.LastStableOffset, part.HighWatermark
-	var records []Record
-	records, r.Offset = r.decoder.decode(part, r.Offset)
-	for i := range records {
-		records[i].Partition, records[i].topicID = r.Partition, r.TopicID
+	r.noteEnd(r.subscription.end.Load())
+	if len(fetches) == 0 && ctx.Err() == nil {
+		return nil, r.checkStall(ctx)
 	}
 	return records, nil
 }
 
-// confirmRecreated asks again, lest an old answer be taken for a new topic,
-// and if the topic is new moves to its start.
-func (r *Reader) confirmRecreated(ctx context.Context) (Topic, error) {
-	r.Client.forgetTopics()
-	topic, err := r.Client.lookUp(ctx, r.Topic)
-	if err != nil || topic.ID == r.TopicID {
-		return topic, err
-	}
-	start, err := r.Client.listOffset(ctx, r.Topic, r.Partition, Oldest)
-	if err != nil {
-		return topic, err
-	}
-	r.TopicID = topic.ID
-	r.reset(Recreated, start)
-	return topic, nil
-}
-
-// returnToLog moves an offset that is outside the log to the log's start.
-func (r *Reader) returnToLog(ctx context.Context) error {
-	start, end, err := r.Client.bounds(ctx, r.Topic, r.Partition)
-	switch {
-	case err != nil:
-		return err
-	case r.Offset < start:
-		r.reset(Expired, start)
-	case r.Offset > end:
-		r.reset(Truncated, start)
-	}
-	return nil
-}
-
-func (r *Reader) reset(cause ResetCause, to int64) {
-	from := r.Offset
-	r.Offset = to
-	if r.OnReset != nil {
-		r.OnReset(OffsetReset{cause, from, to})
-	}
-}
-
-func (r *Reader) request(ctx context.Context, topic Topic, wait time.Duration) (*kmsg.FetchResponseTopicPartition, error) {
-	leader, err := topic.leader(r.Partition)
-	if err != nil {
+// start subscribes. It returns at once, so that the caller learns of a reset, or
+// that there is nothing to read.
+func (r *Reader) start(ctx context.Context) ([]Record, error) {
+	if err := r.seek(ctx); err != nil {
 		return nil, err
 	}
-	part := kmsg.NewFetchRequestTopicPartition()
-	part.Partition, part.FetchOffset, part.PartitionMaxBytes = int32(r.Partition), r.Offset, fetchBytes
-	req := kmsg.NewPtrFetchRequest()
-	req.Version = 13 // names the topic by id, so a recreated one cannot be read at the old one's offset
-	if topic.ID == "" {
-		req.Version = 12
+	if r.suspect {
+		unreadable, err := r.skipUnreadable(ctx)
+		if err != nil || unreadable != nil {
+			return unreadable, err
+		}
 	}
-	req.ReplicaID, req.SessionEpoch, req.IsolationLevel = -1, -1, readCommitted
-	req.MaxWaitMillis, req.MinBytes, req.MaxBytes = int32(wait.Milliseconds()), 1, fetchBytes
-	req.Topics = []kmsg.FetchRequestTopic{{
-		Topic: r.Topic, TopicID: topic.uuid, Partitions: []kmsg.FetchRequestTopicPartition{part},
-	}}
-
-	resp, err := call[*kmsg.FetchResponse](ctx, r.Client, leader, req, &r.response)
-	switch {
-	case err != nil:
-		return nil, err
-	case resp.ErrorCode != 0:
-		return nil, codeError(resp.ErrorCode)
-	case len(resp.Topics) != 1 || len(resp.Topics[0].Partitions) != 1:
-		return nil, errIncompleteAnswer
+	if r.Consumer == nil {
+		r.Consumer = r.Client.NewConsumer()
 	}
-	answer := &resp.Topics[0].Partitions[0]
-	return answer, codeError(answer.ErrorCode)
+	r.subscribed, r.suspect, r.progressed = r.position(), false, time.Now()
+	r.subscription = newSubscription(r.partition(), r.subscribed)
+	r.Consumer.subscribe(r.subscription)
+	return nil, nil
 }
 
-// Bounds returns a partition's first offset and the one after its last.
-func (c *Client) Bounds(ctx context.Context, topic string, partition int) (start, end int64, err error) {
-	err = c.Retry(ctx, "asking for the offsets of "+topic, func() error {
-		start, end, err = c.bounds(ctx, topic, partition)
-		return err
-	})
-	return start, end, err
+// accept moves the reader past some fetches, and returns their records.
+func (r *Reader) accept(ctx context.Context, fetches []kgo.FetchPartition) ([]Record, error) {
+	clear(r.records) // lets go of the last fetch's memory
+	r.records = r.records[:0]
+	next, epoch, seen := r.Offset, r.LeaderEpoch, int64(0)
+	for _, fetch := range fetches {
+		r.End, r.Written = max(r.End, fetch.LastStableOffset), max(r.Written, fetch.HighWatermark)
+		for _, fetched := range fetch.Records {
+			if fetched.Offset < next {
+				continue
+			}
+			next, epoch, seen = fetched.Offset+1, leaderEpoch(fetched.LeaderEpoch), seen+1
+			if !fetched.Attrs.IsControl() {
+				r.records = append(r.records, r.newRecord(fetched))
+			}
+		}
+	}
+	if seen < next-r.Offset {
+		if err := r.reportGaps(ctx, next); err != nil {
+			return nil, err
+		}
+	}
+	if seen > 0 {
+		r.progressed = time.Now()
+	}
+	r.Offset, r.LeaderEpoch = next, epoch
+	r.subscribed = r.position()
+	return r.records, nil
 }
 
-func (c *Client) bounds(ctx context.Context, topic string, partition int) (start, end int64, err error) {
-	if start, err = c.listOffset(ctx, topic, partition, Oldest); err != nil {
-		return 0, 0, err
+func (r *Reader) newRecord(fetched *kgo.Record) Record {
+	record := Record{
+		Partition: r.Partition, Offset: fetched.Offset, Time: fetched.Timestamp, Key: fetched.Key, Value: fetched.Value,
+		topicID: r.TopicID, leaderEpoch: leaderEpoch(fetched.LeaderEpoch),
 	}
-	end, err = c.listOffset(ctx, topic, partition, newest)
-	return start, end, err
+	for _, h := range fetched.Headers {
+		record.Headers = append(record.Headers, Header(h))
+	}
+	return record
 }
 
-func (c *Client) listOffset(ctx context.Context, name string, partition int, which int64) (int64, error) {
-	topic, err := c.lookUp(ctx, name)
-	if err != nil {
-		return 0, err
+func (r *Reader) noteEnd(mark *endMark) {
+	if mark == nil {
+		return
 	}
-	leader, err := topic.leader(partition)
-	if err != nil {
-		return 0, err
+	r.End, r.Written = max(r.End, mark.committed), max(r.Written, mark.written)
+	if r.Offset >= mark.committed && r.Offset <= r.Written && mark.asked.After(r.CaughtUp) {
+		r.CaughtUp, r.progressed = mark.asked, time.Now()
 	}
-	resp, err := call[*kmsg.ListOffsetsResponse](ctx, c, leader, &kmsg.ListOffsetsRequest{
-		Version: 6, ReplicaID: -1,
-		Topics: []kmsg.ListOffsetsRequestTopic{{Topic: name, Partitions: []kmsg.ListOffsetsRequestTopicPartition{
-			{Partition: int32(partition), CurrentLeaderEpoch: -1, Timestamp: which},
-		}}},
-	}, nil)
-	if err != nil {
-		return 0, err
-	}
-	if len(resp.Topics) != 1 || len(resp.Topics[0].Partitions) != 1 {
-		return 0, errIncompleteAnswer
-	}
-	answer := resp.Topics[0].Partitions[0]
-	return answer.Offset, codeError(answer.ErrorCode)
 }

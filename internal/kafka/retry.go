@@ -1,9 +1,11 @@
 package kafka
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"sync"
 	"time"
 
@@ -14,7 +16,9 @@ import (
 const (
 	// A failure that lasts less than this is routine: a stale connection, or
 	// a leader that has moved.
-	outageAfter   = time.Second
+	outageAfter = time.Second
+	// A request that has had no answer for this long counts as an outage.
+	stallAfter    = 3 * time.Second
 	warningsEvery = 30 * time.Second
 )
 
@@ -30,36 +34,51 @@ func (c *Client) Retry(ctx context.Context, what string, op func() error) error 
 		return nil
 	}
 	defer c.outages.clear(&began, c.log)
-	pause := backoff.ExponentialBackOff{
-		InitialInterval: 20 * time.Millisecond, RandomizationFactor: 0.3, Multiplier: 1.7, MaxInterval: time.Second,
-	}
-	for ; err != nil; err = op() {
+	for attempt := 1; err != nil; attempt++ {
 		if permanent, ok := errors.AsType[*backoff.PermanentError](err); ok {
 			return permanent.Unwrap()
 		}
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		c.forgetTopics()
+		c.metadata.invalidate()
 		if time.Since(began) > outageAfter {
 			c.outages.set(&began, fmt.Errorf("%s: %w", what, c.Explain(err)), c.log)
 		}
-		if !Sleep(ctx, pause.NextBackOff()) {
+		if !Sleep(ctx, retryPause(attempt)) {
 			return ctx.Err()
 		}
+		err = op()
 	}
 	c.outages.recovered()
 	return nil
 }
 
-// Outage returns the error of an operation that is being retried, or nil.
-func (c *Client) Outage() error {
-	c.outages.mu.Lock()
-	defer c.outages.mu.Unlock()
-	for _, err := range c.outages.failing {
-		return err
+// retryPause doubles from about 20 ms to about a second.
+func retryPause(attempt int) time.Duration {
+	pause := min(10*time.Millisecond<<min(attempt, 7), time.Second)
+	return pause*3/4 + rand.N(pause/2)
+}
+
+// reportStall makes Outage report a wait that lasts too long, until done is called.
+func (c *Client) reportStall(what string) (done func()) {
+	began, reported := time.Now(), make(chan struct{})
+	timer := time.AfterFunc(stallAfter, func() {
+		defer close(reported)
+		cause := cmp.Or(c.throttles.outage(), fmt.Errorf("no answer for over %v", stallAfter))
+		c.outages.set(&began, fmt.Errorf("%s: %w", what, cause), c.log)
+	})
+	return func() {
+		if !timer.Stop() {
+			<-reported
+			c.outages.clear(&began, c.log)
+		}
 	}
-	return nil
+}
+
+// Outage returns why an operation is failing or stalled, or nil.
+func (c *Client) Outage() error {
+	return cmp.Or(c.throttles.outage(), c.outages.any())
 }
 
 // An outageTracker holds the operations that are failing, so that an outage gives a
@@ -68,7 +87,16 @@ type outageTracker struct {
 	mu      sync.Mutex
 	failing map[*time.Time]error // by the operation's start
 	warned  time.Time
-	success bool // a retry has worked since the last failure
+	success bool // an operation has worked since the last failure
+}
+
+func (t *outageTracker) any() error {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, err := range t.failing {
+		return err
+	}
+	return nil
 }
 
 func (t *outageTracker) set(op *time.Time, err error, log *zap.Logger) {

@@ -11,8 +11,10 @@ func (c *Client) Watch(ctx context.Context, space string, update func(values map
 	prefix, values := []byte(c.storePrefix(space)), make(map[string][]byte)
 	changed, loaded := true, false
 	reader := c.MetaReader()
+	defer reader.Close()
 	reader.OnReset = func(reset OffsetReset) {
-		if reset.Cause == Recreated || reset.Cause == Truncated {
+		if reset.Rewinds() {
+			reader.Offset = Oldest // what was lost may have replaced an older value
 			clear(values)
 			changed, loaded = true, false
 		}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"maps"
 	"sync/atomic"
 	"time"
 
@@ -105,7 +104,7 @@ func (w *worker) runSession(ctx context.Context) error {
 	defer w.resetGauges()
 
 	s := &session{Channel: c, worker: w, progress: p, queue: make(chan kafka.Record, readAhead), budget: rate.NewLimiter(rate.Every(c.DigestEvery), burst)}
-	from := kafka.Cursor{TopicID: p.cursor.TopicID, Offsets: maps.Clone(p.cursor.Offsets)}
+	from := p.cursor.Clone()
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return w.read(ctx, from, s.queue) })
 	group.Go(func() error { return w.reportHealth(ctx) })

@@ -29,7 +29,7 @@ type stored struct {
 
 // A Checkpoint is one found in an Archive. It may turn out to be damaged.
 type Checkpoint struct {
-	Position                      // TopicID is known after Load
+	Position                      // TopicID and LeaderEpoch are known after Load
 	Resets   map[string]time.Time // see Writer; known after Load
 	blob     string
 	order    int
@@ -133,7 +133,7 @@ func (a *Archive) Load(c *Checkpoint) ([]Saved, error) {
 	if m.Epoch != c.Epoch || m.Offset != c.Offset || m.Offset < 0 {
 		return nil, fmt.Errorf("its manifest is that of offset %d", m.Offset)
 	}
-	c.TopicID, c.Resets = m.TopicID, m.Resets
+	c.Position, c.Resets = m.Position, m.Resets
 
 	pairs := make([]Saved, len(m.Pairs))
 	for i, e := range m.Pairs {

@@ -25,7 +25,10 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+
 	"time"
+
+	"cotail/internal/kafka"
 )
 
 const (
@@ -54,6 +57,8 @@ type Position struct {
 	TopicID string `json:"topic_id"`
 	Epoch   int64  `json:"epoch"`  // rises whenever offsets start again, as in a recreated topic
 	Offset  int64  `json:"offset"` // the first tick that is not covered
+	// LeaderEpoch is that of the last tick covered. The first release saved none.
+	LeaderEpoch kafka.LeaderEpoch `json:"leader_epoch,omitzero"`
 }
 
 func (p Position) newID() string {

@@ -60,7 +60,7 @@ type savedPair struct {
 // NewWriter returns a writer that carries on from restored, a loaded checkpoint
 // of the archive or nil, and in time deletes all that the archive holds.
 func NewWriter(ctx context.Context, client *kafka.Client, stateTopic string, source Source, a *Archive, restored *Checkpoint) (*Writer, error) {
-	w := &Writer{client: client, topic: stateTopic, source: source, producer: client.NewProducer()}
+	w := &Writer{client: client, topic: stateTopic, source: source, producer: client.NewBinaryProducer()}
 	topic, err := client.Topic(ctx, stateTopic)
 	if err != nil {
 		return nil, err
