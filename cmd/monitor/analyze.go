@@ -46,7 +46,7 @@ func (c *analyzeCmd) Run(ctx context.Context, con console) error {
 	if err != nil {
 		return blameFlag(err)
 	}
-	h, err := c.Input.load(ctx, con, c.Files)
+	h, err := c.Input.load(ctx, con, cfg, c.Files)
 	if err != nil {
 		return err
 	}

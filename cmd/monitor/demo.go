@@ -44,7 +44,7 @@ func (c *demoCmd) Run(ctx context.Context, con console) error {
 	}
 	opts := demo.Options{Config: cfg, Rate: float64(c.Rate), Out: con.out, Log: con.warnings()}
 	if len(c.Files) > 0 {
-		if opts.Pairs, err = c.Input.pairs(ctx, con, c.Files); err != nil {
+		if opts.Pairs, err = c.Input.pairs(ctx, con, cfg, c.Files); err != nil {
 			return err
 		}
 	}

@@ -56,7 +56,7 @@ func (c *feedCmd) Run(ctx context.Context, con console) error {
 		return err
 	}
 	defer client.Close()
-	pairs, err := c.pairs(ctx, con, c.Files)
+	pairs, err := c.pairs(ctx, con, cfg, c.Files)
 	if err != nil {
 		return err
 	}

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 
+	"cotail/internal/config"
 	"cotail/internal/marketdata"
+	"cotail/internal/marketdata/recording"
 )
 
 // inputFlags are the flags of every command that reads price files.
@@ -17,7 +19,8 @@ type inputFlags struct {
 	Lag    []string `group:"Choosing series" placeholder:"[NAME=]N" sep:"none" help:"Move a series (default: each Y) later by N rows, or by a time such as 30m; negative for earlier."`
 	MaxGap string   `group:"Choosing series" placeholder:"1h|4d" help:"Drop returns that span more than this, such as a night or an outage."`
 
-	Guesses guessFlags `embed:"" group:"Overriding a guess of monitor inspect (FILE=VALUE for one file)"`
+	Recording recordingFlags `embed:"" group:"Reading a recording of a topic"`
+	Guesses   guessFlags     `embed:"" group:"Overriding a guess of monitor inspect (FILE=VALUE for one file)"`
 }
 
 type guessFlags struct {
@@ -53,8 +56,9 @@ func (f inputFlags) options(con console) marketdata.Options {
 	}
 }
 
-// load reads the files. Warnings go to con.err as series are aligned.
-func (f inputFlags) load(ctx context.Context, con console, files []string) (*marketdata.History, error) {
+// load reads the files, and recordings by the sources of cfg.
+// Warnings go to con.err as series are aligned.
+func (f inputFlags) load(ctx context.Context, con console, cfg *config.Config, files []string) (*marketdata.History, error) {
 	const steps = 1000 // of the bar, for each file
 	bar := con.progress("reading", int64(steps*len(files)))
 	defer bar.done()
@@ -66,13 +70,18 @@ func (f inputFlags) load(ctx context.Context, con console, files []string) (*mar
 			shown[file] = n
 		}
 	}
+	recordings := recordings{flags: f.Recording, cfg: cfg, sources: map[int]recording.Source{}}
+	options.ReadRecording = recordings.read
 	h, err := marketdata.Load(ctx, files, options)
-	return h, blameCall(err)
+	if err != nil {
+		return nil, blameCall(err)
+	}
+	return h, recordings.checkUsed()
 }
 
 // pairs reads the files and pairs X with each Y.
-func (f inputFlags) pairs(ctx context.Context, con console, files []string) ([]marketdata.Pair, error) {
-	h, err := f.load(ctx, con, files)
+func (f inputFlags) pairs(ctx context.Context, con console, cfg *config.Config, files []string) ([]marketdata.Pair, error) {
+	h, err := f.load(ctx, con, cfg, files)
 	if err != nil {
 		return nil, err
 	}

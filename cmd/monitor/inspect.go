@@ -2,6 +2,8 @@ package main
 
 import (
 	"context"
+
+	"cotail/internal/config"
 )
 
 func init() {
@@ -9,9 +11,10 @@ func init() {
 }
 
 type inspectCmd struct {
-	Files []string   `arg:"" name:"file" help:"Price files: text, .xlsx, .gz or .zip, or - for standard input."`
-	JSON  bool       `help:"Print a line of JSON for each series."`
-	Input inputFlags `embed:""`
+	Files  []string   `arg:"" name:"file" help:"Price files: text, a recording of a topic, .xlsx, .gz or .zip, or - for standard input."`
+	JSON   bool       `help:"Print a line of JSON for each series."`
+	Config string     `placeholder:"PATH" help:"A YAML config, for the sources that read a recording."`
+	Input  inputFlags `embed:""`
 }
 
 func (*inspectCmd) Help() string {
@@ -21,11 +24,16 @@ Example:
 
     monitor inspect spy.csv tlt.csv
     monitor inspect prices.xlsx --column Open --json
-    monitor inspect dax.csv spx.csv --date-order dax.csv=dmy`
+    monitor inspect dax.csv spx.csv --date-order dax.csv=dmy
+    monitor inspect recording.jsonl --feed binance`
 }
 
 func (c *inspectCmd) Run(ctx context.Context, con console) error {
-	h, err := c.Input.load(ctx, con, c.Files)
+	cfg, err := config.LoadOffline(c.Config, config.Settings{})
+	if err != nil {
+		return err
+	}
+	h, err := c.Input.load(ctx, con, cfg, c.Files)
 	if err != nil {
 		return err
 	}

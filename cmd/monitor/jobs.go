@@ -16,7 +16,7 @@ func loadJobs(ctx context.Context, con console, settings settingsFlags, input in
 	if err != nil {
 		return nil, err
 	}
-	pairs, err := input.pairs(ctx, con, files)
+	pairs, err := input.pairs(ctx, con, cfg, files)
 	if err != nil {
 		return nil, err
 	}

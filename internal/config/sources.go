@@ -148,20 +148,23 @@ func (c *Config) AddSource(topic, feed string) error {
 
 // SourceSpec returns how to read the messages of the i-th source, for [price.Compile].
 func (c *Config) SourceSpec(i int) (price.Spec, error) {
-	s := &c.Sources[i]
-	options, err := c.registryOptions(i)
+	spec, err := c.Sources[i].jsonSpec()
 	if err != nil {
-		return price.Spec{}, c.locate(err)
+		return spec, err
 	}
-	spec := price.Spec{Rules: s.Mapping, Aliases: s.Aliases, Registry: options}
-	if s.Feed != "" {
-		rules, err := price.Feed(s.Feed)
-		if err != nil {
-			return price.Spec{}, err
-		}
-		spec.Rules = slices.Concat(s.Mapping, rules)
+	spec.Registry, err = c.registryOptions(i)
+	return spec, c.locate(err)
+}
+
+// jsonSpec is the source's mapping without its registry.
+func (s *Source) jsonSpec() (price.Spec, error) {
+	spec := price.Spec{Rules: s.Mapping, Aliases: s.Aliases}
+	if s.Feed == "" {
+		return spec, nil
 	}
-	return spec, nil
+	rules, err := price.Feed(s.Feed)
+	spec.Rules = slices.Concat(s.Mapping, rules)
+	return spec, err
 }
 
 func (c *Config) describeSources() Section {

@@ -101,18 +101,9 @@ func joinPath(path, name string) string {
 // matchingFeed names the first built-in feed that reads a price from a message.
 func matchingFeed(ctx context.Context, m Message) string {
 	for _, name := range Feeds() {
-		rules, err := Feed(name)
-		if err != nil {
-			continue
-		}
-		mapping, err := Compile(Spec{Rules: rules})
-		if err != nil {
-			continue
-		}
+		mapping := &Mapping{groups: builtInGroups()[feedFile(name)]}
 		_, matched, err := mapping.NewDecoder().Decode(ctx, m, nil)
-		fault, isBroken := errors.AsType[*Error](err)
-		// A line of a recording lacks the record's time that some messages need.
-		if matched && (!isBroken || fault.Reason == BadTime && m.Time.IsZero()) {
+		if matched && (err == nil || errors.Is(err, ErrNoRecordTime)) {
 			return name
 		}
 	}

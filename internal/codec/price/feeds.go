@@ -14,6 +14,10 @@ import (
 //go:embed default.yaml feeds/*.yaml
 var builtIn embed.FS
 
+const defaultFile = "default.yaml"
+
+func feedFile(name string) string { return "feeds/" + name + ".yaml" }
+
 // Feeds returns the names of the built-in mappings, sorted.
 func Feeds() []string {
 	var names []string
@@ -29,7 +33,7 @@ func Feed(name string) ([]Rule, error) {
 	if !slices.Contains(Feeds(), name) {
 		return nil, fmt.Errorf("%q is not a built-in feed; use one of %s", name, strings.Join(Feeds(), ", "))
 	}
-	return builtInRules("feeds/" + name + ".yaml")
+	return builtInRules(feedFile(name))
 }
 
 func builtInRules(file string) ([]Rule, error) {
@@ -44,15 +48,24 @@ func builtInRules(file string) ([]Rule, error) {
 	return rules, err
 }
 
-// defaultShape returns the rules of a source that has no feed or mapping.
-var defaultShape = sync.OnceValue(func() []group {
-	rules, err := builtInRules("default.yaml")
-	if err != nil {
-		panic(err)
+// builtInGroups returns the compiled rules of each embedded file.
+var builtInGroups = sync.OnceValue(func() map[string][]group {
+	files := []string{defaultFile}
+	for _, name := range Feeds() {
+		files = append(files, feedFile(name))
 	}
-	groups, err := compileRules(rules)
-	if err != nil {
-		panic(err)
+	groups := map[string][]group{}
+	for _, file := range files {
+		rules, err := builtInRules(file)
+		if err == nil {
+			groups[file], err = compileRules(rules)
+		}
+		if err != nil {
+			panic(fmt.Sprintf("the embedded %s: %v", file, err))
+		}
 	}
 	return groups
 })
+
+// defaultShape returns the rules of a source that has no feed or mapping.
+var defaultShape = sync.OnceValue(func() []group { return builtInGroups()[defaultFile] })

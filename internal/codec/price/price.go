@@ -6,6 +6,7 @@
 package price
 
 import (
+	"errors"
 	"fmt"
 	"time"
 )
@@ -84,14 +85,19 @@ const (
 	BadPrice    Reason = "bad_price"
 )
 
+// ErrNoRecordTime is wrapped by the Error of a message that needs its record's
+// time and has none, as in most recordings.
+var ErrNoRecordTime = errors.New("the record's time is not known")
+
 // An Error says why a message is broken. Decoding it again gives the same error.
 type Error struct {
 	Reason Reason
-	cause  string
+	cause  error
 }
 
-func (e *Error) Error() string { return e.cause }
+func (e *Error) Error() string { return e.cause.Error() }
+func (e *Error) Unwrap() error { return e.cause }
 
 func broken(reason Reason, format string, args ...any) *Error {
-	return &Error{reason, fmt.Sprintf(format, args...)}
+	return &Error{reason, fmt.Errorf(format, args...)}
 }

@@ -2,6 +2,7 @@ package price
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -93,7 +94,7 @@ func (c *compiler) layout(format string) string {
 func (d *Decoder) readTime(r *timeReader, e event, p *Price) *Error {
 	v, from := d.findTime(r.field, e)
 	if isEmpty(v) {
-		return broken(BadTime, "the time is missing: it must be in %v", r.field)
+		return missingTime(r.field)
 	}
 	t, ok := d.message.Time, true
 	p.RecordTime = from.path.origin == fromRecordTime
@@ -111,6 +112,17 @@ func (d *Decoder) readTime(r *timeReader, e event, p *Price) *Error {
 	}
 	p.Time = t.UnixNano()
 	return nil
+}
+
+func missingTime(f field) *Error {
+	inValue := slices.DeleteFunc(slices.Clone(f), func(c choice) bool { return c.path.origin == fromRecordTime })
+	switch len(inValue) {
+	case len(f):
+		return broken(BadTime, "the time is missing: it must be in %v", f)
+	case 0:
+		return broken(BadTime, "the message has no time of its own, and %w", ErrNoRecordTime)
+	}
+	return broken(BadTime, "the time is missing from %v, and %w", inValue, ErrNoRecordTime)
 }
 
 // findTime passes over a 0 in Protobuf, which cannot tell that from a field that is not set.

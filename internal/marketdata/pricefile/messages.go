@@ -18,8 +18,12 @@ func List(items []string) string {
 	return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
 }
 
-// When writes a time for people: a date if daily, else RFC 3339.
+// When writes a time for people: a date if daily, else RFC 3339. A candle is
+// timed by the last nanosecond before its end, which is written as that end.
 func When(t int64, daily bool) string {
+	if !daily && (t+1)%int64(time.Second) == 0 {
+		t++
+	}
 	layout := time.RFC3339Nano
 	if daily {
 		layout = time.DateOnly
