@@ -29,12 +29,12 @@ type Sources func(topic string) (Source, error)
 func Read(ctx context.Context, path string, in table.Input, sources Sources) (*pricefile.Table, error) {
 	file, err := table.Open(ctx, in)
 	if err != nil {
-		return nil, nil //nolint:nilerr // The reader of tables reports it.
+		return nil, nil // the reader of tables reports it
 	}
 	defer file.Close() //nolint:errcheck // It was only read.
 	unpacked, err := file.Unicode()
 	if err != nil {
-		return nil, nil //nolint:nilerr // It is a workbook, or the reader of tables reports it.
+		return nil, nil // a workbook, or a fault that the reader of tables reports
 	}
 	text := bufio.NewReaderSize(unpacked, headBytes)
 	head, _ := text.Peek(headBytes) // a shorter file ends it early
