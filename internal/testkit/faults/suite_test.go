@@ -40,6 +40,8 @@ var scenarios = []struct {
 	{name: "AddedPartitions", run: addedPartitions},
 	{name: "LostTicks", run: lostTicks},
 	{name: "LostStateIsNoticed", run: lostState},
+	{name: "Reset", run: reset},
+	{name: "Reload", run: reload},
 	{name: "Security", run: security},
 	{name: "BrokerRestart", run: brokerRestart, alone: true},
 }
