@@ -2,6 +2,8 @@ package web
 
 import (
 	"fmt"
+	"net/url"
+	"strings"
 	"time"
 
 	"cotail/estimators"
@@ -20,6 +22,13 @@ type banner struct {
 	Title     string
 	Now, Then string
 	Delivery  string // why no one has been told, if so
+	Runbook   string
+}
+
+// RunbookIsLink reports whether the runbook is a web address, and not a line of text.
+func (b banner) RunbookIsLink() bool {
+	u, err := url.Parse(b.Runbook)
+	return err == nil && (u.Scheme == "http" || u.Scheme == "https") && !strings.Contains(b.Runbook, " ")
 }
 
 func (s *snapshot) banners(pair string, latest *estimators.Reading) []banner {
@@ -28,10 +37,11 @@ func (s *snapshot) banners(pair string, latest *estimators.Reading) []banner {
 		e := *firing
 		e.Latest = latest
 		b := banner{
-			Tone:  view.SeverityTone(e.Severity),
-			Title: fmt.Sprintf("%s (%s) has been firing since %s", e.Rule, e.Severity, view.Time(e.Time)),
-			Now:   e.Now(),
-			Then:  e.Then(),
+			Tone:    view.SeverityTone(e.Severity),
+			Title:   fmt.Sprintf("%s (%s) has been firing since %s", e.Rule, e.Severity, view.Time(e.Time)),
+			Now:     e.Now(),
+			Then:    e.Then(),
+			Runbook: e.Runbook,
 		}
 		if e.Withheld {
 			b.Delivery = "It fired during warm-up, so no one has been told. It will be sent with the first live tick."

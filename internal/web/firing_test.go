@@ -9,6 +9,7 @@ import (
 
 	"cotail/alerts"
 	"cotail/estimators"
+	"cotail/internal/engine"
 	"cotail/internal/format/humanize"
 	"cotail/internal/kafka/command"
 )
@@ -83,14 +84,32 @@ func TestOverviewGivesTheWorstSeverityAndSinceWhen(t *testing.T) {
 	f.open(pairPath("b/bad"), 200, "2% full", "|10 of 500 ticks, from 40 received")
 }
 
+func TestAWithdrawnAlertIsNotShownAsResolved(t *testing.T) {
+	f := fourPairs(t)
+	f.publish(f.statuses[3].Status.Firing[0].Withdraw("an operator reset the pair"))
+	f.open("alerts", 200, "|Withdrawn|", "Withdrawn, which is not an all-clear: an operator reset the pair.")
+}
+
+func TestBannerLinksOnlyToARunbookOnTheWeb(t *testing.T) {
+	for runbook, linked := range map[string]bool{"https://wiki.example/a?b": true, "call the desk": false, "javascript:x": false} {
+		f := newFixture(t)
+		f.play("a/b", 40, 0, 0)
+		f.publish(alerts.Alert{ID: "1", Pair: "a/b", Rule: "crash", State: alerts.Firing, Severity: alerts.Error, Runbook: runbook})
+		if d := f.open(pairPath("a/b"), 200, "Runbook: ", runbook); (d.links[runbook] != "") != linked {
+			t.Errorf("%s links to %q", runbook, d.links[runbook])
+		}
+	}
+}
+
 func TestPagesPointOutASplitAResetAndARetire(t *testing.T) {
 	f := fourPairs(t)
 	f.statuses[1].Elsewhere = time.Now().Add(-time.Hour)
+	f.statuses[0].Status = engine.Status{Window: 500}
 	f.operations.Commands = []command.Result{
 		{Command: command.Command{Action: command.Reset, Pair: "a/filling", Issued: firstDay, By: "ops", Comment: "in cents"}, Ticks: 900},
 		{Command: command.Command{Action: command.Retire, Pair: "e/gone", Issued: firstDay, By: "ops"}, Alerts: 1},
 	}
-	if d := f.open("", 200); strings.Count(d.text, "another partition") != 1 {
+	if d := f.open("", 200); strings.Count(d.text, "split over partitions") != 1 || strings.Contains(d.text, "0001") {
 		t.Error(d.text)
 	}
 	f.open(pairPath("b/close"), 200, "went to another partition 60 min ago")

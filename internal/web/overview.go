@@ -119,9 +119,12 @@ func (s *snapshot) firingTile() view.Tile {
 
 func (d *Dashboard) row(snap *snapshot, p *cache.Pair) []view.Cell {
 	name := view.Cell{Text: p.Pair, Link: pairPath(p.Pair)}
-	last := view.Cell{Text: snap.age(p.Arrived), Detail: view.Time(p.Status.Time)}
+	last := view.Cell{Text: snap.age(p.Arrived)}
+	if p.Status.Ticks > 0 { // a pair that was reset has no last time
+		last.Detail = view.Time(p.Status.Time)
+	}
 	if snap.isSplit(p) {
-		name.Notes = []string{"some ticks went to another partition"}
+		name.Notes = []string{"split over partitions"}
 	}
 	e := p.Reading()
 	if e == nil {

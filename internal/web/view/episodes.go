@@ -39,14 +39,22 @@ func Episodes(messages []alerts.Alert) []Episode {
 	return episodes
 }
 
-// Title returns the first sentence of the summary, without the pair's name.
+// Title returns the alert's headline, or else the first sentence of its summary.
 func (e *Episode) Title() string {
 	headline, _ := e.sentences()
 	first, size := utf8.DecodeRuneInString(headline)
-	if size == 0 || strings.HasPrefix(headline, e.When+" ") { // a field's name keeps its case
+	if size == 0 || e.beginsWithName(headline) {
 		return headline
 	}
 	return string(unicode.ToUpper(first)) + headline[size:]
+}
+
+// beginsWithName reports whether text begins with a field's or a symbol's name,
+// which keeps its case.
+func (e *Episode) beginsWithName(text string) bool {
+	word, _, _ := strings.Cut(text, " ")
+	word = strings.TrimSuffix(word, "'s")
+	return word == e.When || strings.HasPrefix(e.Pair, word+"/") || strings.HasSuffix(e.Pair, "/"+word)
 }
 
 // Particulars returns the rest of the summary.
@@ -56,6 +64,9 @@ func (e *Episode) Particulars() string {
 }
 
 func (e *Episode) sentences() (first, rest string) {
+	if e.Headline != "" {
+		return e.Headline, e.Detail()
+	}
 	first, rest, _ = strings.Cut(strings.TrimPrefix(e.Summary, e.Pair+": "), ". ")
 	return strings.TrimSuffix(first, "."), rest
 }
@@ -118,7 +129,11 @@ func AlertTable(episodes []Episode, link func(pair string) string) Table {
 		}
 		if e.End != nil {
 			state.Text, state.Badge, resolved.Text = "Resolved", Muted, Time(e.End.Time)
-			what.Detail = strings.TrimSpace(what.Detail + " Resolved: " + e.End.Reason + ".")
+			outcome := " Resolved: "
+			if e.End.Withdrawn {
+				state.Text, outcome = "Withdrawn", " Withdrawn, which is not an all-clear: "
+			}
+			what.Detail = strings.TrimSpace(what.Detail + outcome + e.End.Reason + ".")
 		}
 		t.Rows = append(t.Rows, append(row, state, fired, resolved, what))
 	}
