@@ -13,6 +13,29 @@ import (
 	"cotail/internal/kafka/command"
 )
 
+func TestMixedKeysAreNotBlamedOnAddedPartitions(t *testing.T) {
+	const n = 12
+	w := newWorld(t)
+	w.config.Partitions = n
+	now, _ := kafka.Partitioners([]byte(firstPair), n)
+	before, _ := kafka.Partitioners([]byte(firstPair), 7)
+	in := w.start()
+	w.catchUp(in)
+	client := w.outsider(kgo.RecordPartitioner(kgo.ManualPartitioner()))
+	for i, tick := range market(1, 3) {
+		r := record(w.config.Topics.Ticks, tick)
+		r.Partition = int32(now)
+		if i < 2 {
+			r.Partition, r.Key = int32(before), []byte("x")
+			r.Value = fmt.Appendf(nil, `{"pair":%q,"time":%d,"x":0,"y":0}`, firstPair, tick.Time.Unix())
+		}
+		w.must(client.ProduceSync(t.Context(), r).FirstErr())
+	}
+	if cause := fmt.Sprint(in.awaitLog("more than one partition")["likely_cause"]); !strings.Contains(cause, "key") || strings.Contains(cause, "added") {
+		t.Errorf("the cause is given as: %s", cause)
+	}
+}
+
 func TestStrayTickDoesNotStandForItsPair(t *testing.T) {
 	w := newWorld(t)
 	ticks := market(1, 201)

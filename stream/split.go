@@ -80,6 +80,9 @@ func splitCause(pair string, statuses []storedStatus, n int) string {
 		return fmt.Sprintf("a tick on partition %d was not keyed by the pair's name: its key was %q; "+
 			`drop that copy with "monitor retire PAIR --partition %[1]d"`, fewest.Partition, *fewest.StrayKey)
 	}
+	if slices.ContainsFunc(statuses, func(s storedStatus) bool { return s.StrayKey != nil }) {
+		return "its ticks do not all have the same key; key every tick by the pair's name"
+	}
 	java, librdkafka := kafka.Partitioners([]byte(pair), max(n, 1))
 	if len(statuses) == 2 && min(older, newer) == min(java, librdkafka) && max(older, newer) == max(java, librdkafka) {
 		return "producers use different partitioners: set partitioner=murmur2_random in those built on librdkafka, such as kcat"

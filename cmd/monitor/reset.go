@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -18,6 +19,9 @@ func init() {
 	register("reset", groupLive, "Make the service forget a pair's history and its last time.", &resetCmd{})
 	register("retire", groupLive, "Make the service forget a pair.", &retireCmd{})
 }
+
+// newPairDelay is how long after its first tick a pair may take to have a status.
+const newPairDelay = 3 * time.Second
 
 // pairCommandFlags are the flags of reset and retire.
 type pairCommandFlags struct {
@@ -104,17 +108,20 @@ func (f *pairCommandFlags) run(ctx context.Context, con console, action command.
 
 // locate returns the partitions that hold the pair.
 func (f *pairCommandFlags) locate(ctx context.Context, client *kafka.Client) ([]int, error) {
-	pairs, err := command.Locate(ctx, client)
-	partitions := pairs[f.Pair]
-	switch {
-	case err != nil:
-		return nil, err
-	case len(pairs) == 0:
-		return nil, fmt.Errorf("the group %s has no pairs; give the --config and --brokers that the service runs with", client.Group())
-	case partitions == nil:
-		return nil, unknownPair(f.Pair, slices.Sorted(maps.Keys(pairs)))
+	for deadline := time.Now().Add(min(f.Wait, newPairDelay)); ; kafka.Sleep(ctx, newPairDelay/10) {
+		pairs, err := command.Locate(ctx, client)
+		switch {
+		case err != nil:
+			return nil, err
+		case pairs[f.Pair] != nil:
+			return pairs[f.Pair], nil
+		case time.Now().Before(deadline):
+		case len(pairs) == 0:
+			return nil, fmt.Errorf("the group %s has no pairs; give the --config and --brokers that the service runs with", client.Group())
+		default:
+			return nil, unknownPair(f.Pair, slices.Sorted(maps.Keys(pairs)))
+		}
 	}
-	return partitions, nil
 }
 
 func unknownPair(name string, known []string) error {
@@ -125,14 +132,17 @@ func unknownPair(name string, known []string) error {
 	if len(similar) == 0 {
 		similar = known
 	}
-	return fmt.Errorf("there is no pair %q; give one exact name, such as %s", name,
-		strings.Trim(fmt.Sprintf("%q", similar[:min(len(similar), listed)]), "[]"))
+	var examples []string
+	for _, pair := range similar[:min(len(similar), listed)] {
+		examples = append(examples, strconv.Quote(pair))
+	}
+	return fmt.Errorf("there is no pair %q; give one exact name, such as %s", name, strings.Join(examples, ", "))
 }
 
 func describeResults(c command.Command, results []command.Result) string {
 	name := humanize.Name(c.Pair)
 	if results == nil {
-		return fmt.Sprintf("The command is queued: the service is stopped or behind. %s will be %s when it has read the ticks sent so far.", name, c.Action.Past())
+		return fmt.Sprintf("The command is queued. %s will be %s once the service has read the ticks sent so far.", name, c.Action.Past())
 	}
 	var total command.Result
 	for _, r := range results {

@@ -14,6 +14,9 @@ type Changes struct {
 	Restart []string // their fields, or a section above, have the tag reload:"restart"
 }
 
+// IsEmpty reports whether the config has no key, or there was no file.
+func (c *Config) IsEmpty() bool { return len(c.lines) == 0 }
+
 // Compare returns the changes from one config to the next.
 func Compare(old, next *Config) Changes {
 	var c Changes

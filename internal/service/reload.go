@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -88,6 +89,9 @@ func (s *Service) prepareReload(load func() (*config.Config, error)) (next *conf
 	next, err = load()
 	if err != nil {
 		return nil, nil, err
+	}
+	if next.IsEmpty() && !s.currentConfig().IsEmpty() { // as a pipe is, or a file that is being written
+		return nil, nil, errors.New("the config is now empty; to run with no settings, rules or channels, restart")
 	}
 	// The address stays, so the next config must not leave that one unprotected.
 	served := next.HTTP
