@@ -13,7 +13,6 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"time"
 
 	"go.uber.org/zap"
 
@@ -63,34 +62,15 @@ type Tick = engine.Tick
 // Feed publishes ticks, so many a second or at full speed if that is 0, and
 // returns how many were acknowledged.
 func (c *Client) Feed(ctx context.Context, ticks iter.Seq[Tick], perSecond float64) (sent int, err error) {
-	producer := c.kafka.NewProducer()
-	queue, err := producer.Queue(ctx, c.config.Topics.Ticks)
-	if err != nil {
-		return 0, err
-	}
-	var key, value []byte
-	queued, began := 0, time.Now()
-	for t := range ticks {
-		var early time.Duration
-		if perSecond > 0 {
-			early = time.Duration(float64(queued)/perSecond*float64(time.Second)) - time.Since(began)
-		}
-		if early > 0 || producer.Full() {
-			if err := producer.Flush(ctx); err != nil {
-				return sent, err
+	records := func(yield func(kafka.Record) bool) {
+		var r kafka.Record
+		for t := range ticks {
+			r.Key = append(r.Key[:0], t.Pair...)
+			r.Value = tick.Append(r.Value[:0], tick.Message{Pair: r.Key, Time: t.Time, Seq: t.Seq, X: t.X, Y: t.Y, WarmUp: t.WarmUp})
+			if !yield(r) {
+				return
 			}
-			sent = queued
 		}
-		if early > 0 && !kafka.Sleep(ctx, early) {
-			return sent, ctx.Err()
-		}
-		key = append(key[:0], t.Pair...)
-		value = tick.Append(value[:0], tick.Message{Pair: key, Time: t.Time, Seq: t.Seq, X: t.X, Y: t.Y, WarmUp: t.WarmUp})
-		queue.Add(key, value)
-		queued++
 	}
-	if err := producer.Flush(ctx); err != nil {
-		return sent, err
-	}
-	return queued, nil
+	return c.kafka.Feed(ctx, c.config.Topics.Ticks, records, perSecond)
 }

@@ -3,9 +3,7 @@ package stream
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"os"
 	"strings"
 	"time"
 
@@ -21,24 +19,13 @@ const tickTopicGrace = 30 * time.Second
 // brokers refuse the credentials, and its error then or when ctx ends says why
 // it could not succeed.
 func (c *Client) CreateTopics(ctx context.Context) error {
-	var cause error
-	err := c.kafka.Retry(ctx, "reaching "+c.brokers(), func() error {
+	return c.kafka.Reach(ctx, func() error {
 		existing, err := c.kafka.Describe(ctx)
-		if err == nil {
-			err = c.createMissing(ctx, existing, c.config.Partitions)
+		if err != nil {
+			return err
 		}
-		if ctx.Err() == nil && (cause == nil || !errors.Is(err, os.ErrDeadlineExceeded)) {
-			cause = err
-		}
-		if kafka.Refused(err) {
-			return kafka.Permanent(err)
-		}
-		return err
+		return c.createMissing(ctx, existing, c.config.Partitions)
 	})
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("cannot use Kafka at %s: %w", c.brokers(), c.kafka.Explain(cmp.Or(cause, err)))
 }
 
 func (c *Client) brokers() string { return strings.Join(c.config.Brokers, ",") }

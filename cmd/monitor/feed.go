@@ -7,11 +7,12 @@ import (
 
 	"cotail/internal/config"
 	"cotail/internal/format/humanize"
+	"cotail/internal/kafka"
 	"cotail/internal/marketdata/feed"
 )
 
 func init() {
-	register("feed", groupLive, "Publish price files to Kafka as ticks.", &feedCmd{})
+	register("feed", groupLive, "Publish price files to Kafka, as prices or ticks.", &feedCmd{})
 }
 
 // A wrong address should fail soon, but a broker started just before needs a moment.
@@ -20,9 +21,10 @@ const firstContact = 15 * time.Second
 type feedCmd struct {
 	Files []string `arg:"" name:"file" help:"Price or return files."`
 	brokersFlag
-	Config string `placeholder:"PATH" help:"A YAML config, for its kafka section."`
-	Rate   rate   `placeholder:"TICKS_PER_SECOND" help:"How fast to publish, over all pairs (default: full speed)."`
-	WarmUp bool   `help:"Mark the ticks as warm-up: they fill the windows and notify no one."`
+	Config string `placeholder:"PATH" help:"A YAML config, for its kafka section and the sources that read a recording."`
+	Prices string `placeholder:"TOPIC" help:"Publish each series' prices to this topic, in place of ticks."`
+	Rate   rate   `placeholder:"TICKS_PER_SECOND" help:"How many ticks or prices to publish a second, in all (default: full speed)."`
+	WarmUp bool   `help:"Mark them as warm-up: they fill the windows and notify no one."`
 	inputFlags
 }
 
@@ -40,8 +42,11 @@ func (*feedCmd) Help() string {
 	return `Sends the same ticks that replay would use, oldest first, and creates the topics that are missing.
 The service rejects ticks that a pair already has, so feeding twice does no harm.
 
+With --prices it sends the prices themselves, under the names of their series, for a source to read.
+
 Example:
 
+    monitor feed SPY.csv TLT.csv --prices md.trades --warm-up
     monitor feed spy.csv tlt.csv --warm-up
     monitor feed prices.csv --brokers kafka:9092 --rate 100`
 }
@@ -56,6 +61,9 @@ func (c *feedCmd) Run(ctx context.Context, con console) error {
 		return err
 	}
 	defer client.Close()
+	if c.Prices != "" {
+		return c.feedPrices(ctx, con, cfg, kafka.ClientOf(client))
+	}
 	pairs, err := c.pairs(ctx, con, cfg, c.Files)
 	if err != nil {
 		return err

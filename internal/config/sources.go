@@ -146,6 +146,17 @@ func (c *Config) AddSource(topic, feed string) error {
 	return nil
 }
 
+// CheckPriceTopic checks the topic of feed --prices. A fault is a [*FlagError].
+func (c *Config) CheckPriceTopic(name string) error {
+	switch {
+	case !topicName.MatchString(name):
+		return &FlagError{"--prices", fmt.Sprintf("%q is not a topic; give one name, such as md.trades", name)}
+	case slices.Contains(c.Kafka.Topics.Names(), name):
+		return &FlagError{"--prices", name + " is one of cotail's own topics; give that of a source, such as md.trades"}
+	}
+	return nil
+}
+
 // SourceSpec returns how to read the messages of the i-th source, for [price.Compile].
 func (c *Config) SourceSpec(i int) (price.Spec, error) {
 	spec, err := c.Sources[i].jsonSpec()

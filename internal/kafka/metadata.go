@@ -181,6 +181,12 @@ func (c *Client) Matching(ctx context.Context, match func(name string) bool) (to
 	return topics, err
 }
 
+// Exists asks once whether a topic exists.
+func (c *Client) Exists(ctx context.Context, topic string) (bool, error) {
+	found, err := c.matching(ctx, func(name string) bool { return name == topic })
+	return len(found) > 0, err
+}
+
 func (c *Client) matching(ctx context.Context, match func(name string) bool) (map[string]Topic, error) {
 	resp, err := c.askMetadata(ctx, func() kmsg.Request { return kmsg.NewPtrMetadataRequest() })
 	if err != nil {

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
+	"strings"
 	"sync"
 	"time"
 
@@ -52,6 +54,27 @@ func (c *Client) Retry(ctx context.Context, what string, op func() error) error 
 	}
 	c.outages.recovered()
 	return nil
+}
+
+// Reach is [Client.Retry] for a program's first request. It gives up at once if
+// the brokers refuse the credentials, and its error says why it could not succeed.
+func (c *Client) Reach(ctx context.Context, op func() error) error {
+	brokers := strings.Join(c.opts.Brokers, ",")
+	var cause error
+	err := c.Retry(ctx, "reaching "+brokers, func() error {
+		err := op()
+		if ctx.Err() == nil && (cause == nil || !errors.Is(err, os.ErrDeadlineExceeded)) {
+			cause = err
+		}
+		if Refused(err) {
+			return Permanent(err)
+		}
+		return err
+	})
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot use Kafka at %s: %w", brokers, c.Explain(cmp.Or(cause, err)))
 }
 
 // retryPause doubles from about 20 ms to about a second.
