@@ -9,8 +9,9 @@ import (
 )
 
 // JointBreach is the condition that both series went beyond the value at risk
-// forecast for them at the tick before. It needs one tick where a [Jump] needs
-// many, so it is the one to fire on the day of a crash.
+// forecast for them at the tick before. It fires on a joint move that is a
+// surprise. In a crisis the forecasts rise and it misses large moves, which a
+// [Crash] does not.
 type JointBreach struct {
 	HoldTicks int // resolve after so many ticks in a row without one; 0 is 1
 }
@@ -55,11 +56,11 @@ func (b *breachTrigger) step(t *tick, firing bool) bool {
 func (b *breachTrigger) fire(a *Alert, t *tick) {
 	found := t.breach
 	a.When, a.Value, a.Threshold, a.ValueY, a.ThresholdY = b.definition(), &found.x, &found.varX, &found.y, &found.varY
-	a.Summary = t.summarizer.breach(&found, t.reading)
+	a.Describe(t.summarizer().breach(a, t.x, t.y))
 }
 
-func (b *breachTrigger) resolve(a *Alert) {
-	a.Reason = humanize.Counted(b.quiet, "tick") + " passed without both series breaking their value at risk"
+func (b *breachTrigger) resolve(*Alert, *tick) string {
+	return humanize.Counted(b.quiet, "tick") + " passed without both series breaking their value at risk"
 }
 
 func (b *breachTrigger) resetRun()          { b.quiet = 0 }

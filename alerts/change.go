@@ -117,14 +117,14 @@ func (d *changeTrigger) fire(a *Alert, t *tick) {
 	if mes := t.reading.ESX * d.run.SumRatio / float64(d.run.Exceedances) * y / x; !math.IsNaN(mes) && !math.IsInf(mes, 0) {
 		a.MESAfter = &mes
 	}
-	a.Summary = t.summarizer.change(&d.run, after, d.drop)
+	a.Describe(t.summarizer().change(a, &d.run, d.drop))
 }
 
-func (d *changeTrigger) resolve(a *Alert) {
-	a.Reason = "dependence fell again, or the window has absorbed the new level"
+func (d *changeTrigger) resolve(*Alert, *tick) string {
 	if d.drop {
-		a.Reason = "dependence rose again, or the window has absorbed the new level"
+		return "dependence rose again, or the window has absorbed the new level"
 	}
+	return "dependence fell again, or the window has absorbed the new level"
 }
 
 func (d *changeTrigger) resetRun() { d.run.Sum = 0 }

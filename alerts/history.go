@@ -110,6 +110,19 @@ func (h *history) save() *storedHistory {
 	return s
 }
 
+// resume loads a stored history if both exist and are of the same thing. The note
+// says why one was dropped.
+func (h *history) resume(s *storedHistory) (loaded bool, note string, err error) {
+	switch {
+	case h == nil || s == nil:
+		return false, "", nil
+	case s.Basis != h.basis:
+		return false, fmt.Sprintf("its history starts again: it was of %s, and is now of %s", s.Basis, h.basis), nil
+	}
+	err = h.load(s)
+	return err == nil, "", err
+}
+
 func (h *history) load(s *storedHistory) error {
 	impossible := errors.New("the history's state is impossible")
 	huge := func(v float64) bool { return math.Abs(v) > 1e290 }

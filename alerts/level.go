@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 	"time"
 
 	"cotail/estimators"
@@ -96,13 +97,12 @@ func (l *levelTrigger) readHistory() {
 
 func (l *levelTrigger) fire(a *Alert, t *tick) {
 	a.When, a.Since, a.Value, a.Threshold = l.Field.Name(), l.streak.Since, new(l.value), new(l.fireAt)
-	a.Summary = t.summarizer.level(l, t.reading)
+	a.Describe(t.summarizer().level(l, t.reading))
 }
 
-func (l *levelTrigger) resolve(a *Alert) {
+func (l *levelTrigger) resolve(a *Alert, t *tick) string {
 	a.Value = new(l.value)
-	value, level := formatDistinct(l.Field, l.value, l.clearAt)
-	a.Reason = fmt.Sprintf("%s is %s, no longer %s %s", l.Field.Name(), value, l.side(), level)
+	return t.summarizer().compare(l.Field.Name(), t.reading.P, l.value, "no longer "+l.side(), l.clearAt)
 }
 
 func (l *levelTrigger) resetRun() { l.streak.Ticks = 0 }
@@ -147,14 +147,9 @@ func (l *levelTrigger) load(s *storedRule) (note string, err error) {
 	if s.Streak != nil && s.Definition == l.definition() {
 		l.streak = *s.Streak
 	}
-	switch {
-	case s.History == nil || l.history == nil:
-		return "", nil
-	case s.History.Basis != l.history.basis:
-		return fmt.Sprintf("its history starts again: it was of %s, and is now of %s", s.History.Basis, l.history.basis), nil
-	}
-	if err := l.history.load(s.History); err != nil {
-		return "", err
+	loaded, note, err := l.history.resume(s.History)
+	if !loaded {
+		return note, err
 	}
 	switch was := s.Levels; {
 	case was != nil && was.Threshold == l.Threshold && was.Clear == l.Clear:
@@ -164,4 +159,17 @@ func (l *levelTrigger) load(s *storedRule) (note string, err error) {
 		l.readHistory()
 	}
 	return "", nil
+}
+
+// inherits reports whether the open alert of a rule that had another level is of
+// the same figure and side, and can be judged by this level.
+func (l *levelTrigger) inherits(s *storedRule) bool {
+	definition := strings.TrimPrefix(s.Definition, l.Field.Name()+" ")
+	return s.Open.When == l.Field.Name() && strings.HasPrefix(definition, l.side()+" ") && !math.IsNaN(l.clearAt)
+}
+
+// holdsAt reports whether an alert that is firing would go on at a reading.
+func (l *levelTrigger) holdsAt(r *estimators.Reading) bool {
+	l.value = l.Field.Of(&r.Estimate)
+	return math.IsNaN(l.value) || l.beyond(l.value, l.clearAt)
 }

@@ -17,7 +17,7 @@ type Rule struct {
 	Runbook  string // what to do about its alerts: a link, or a line of text
 }
 
-// A Condition is a [Jump], a [Drop], a [Level] or a [JointBreach].
+// A Condition is a [Jump], a [Drop], a [Level], a [JointBreach] or a [Crash].
 type Condition interface {
 	// newTrigger returns the state machine that evaluates the condition for one pair.
 	newTrigger(c estimators.Config) (trigger, error)
@@ -30,8 +30,8 @@ type trigger interface {
 	step(t *tick, firing bool) bool
 	// fire fills in the alert that the last step called for.
 	fire(a *Alert, t *tick)
-	// resolve fills in the reason why the last step ended it.
-	resolve(a *Alert)
+	// resolve returns why the last step ended it, and updates its figures.
+	resolve(a *Alert, t *tick) (reason string)
 	// resetRun forgets the current run of ticks, as there is a gap in the estimates.
 	resetRun()
 
@@ -45,13 +45,16 @@ type trigger interface {
 
 // A tick is what triggers know of one.
 type tick struct {
-	reading    *estimators.Reading // after the tick
-	window     *window.Window      // likewise
-	summarizer summarizer
-	reference  *detector.Reference // before it; nil without a Jump or a Drop
-	evidence   evidence            // measured before it
-	breach     breach              // likewise
+	reading   *estimators.Reading // after the tick
+	window    *window.Window      // likewise
+	tails     window.Tails
+	x, y      float64             // its returns
+	reference *detector.Reference // before it; nil without a Jump or a Drop
+	evidence  evidence            // measured before it
+	breach    breach              // likewise
 }
+
+func (t *tick) summarizer() summarizer { return newSummarizer(t.reading.Pair, t.tails) }
 
 func (r Rule) newTrigger(c estimators.Config) (trigger, error) {
 	if r.Name == "" || r.When == nil {

@@ -29,9 +29,9 @@ type storedRule struct {
 
 	Run     *storedRun     `json:"run,omitempty"`     // Jump and Drop
 	Streak  *storedStreak  `json:"streak,omitempty"`  // Level
-	History *storedHistory `json:"history,omitempty"` // Level, of percentiles
+	History *storedHistory `json:"history,omitempty"` // Level and Crash, of percentiles
 	Levels  *storedLevels  `json:"levels,omitempty"`  // likewise
-	Quiet   int            `json:"quiet,omitempty"`   // JointBreach
+	Quiet   int            `json:"quiet,omitempty"`   // JointBreach and Crash
 }
 
 // maxCount is more ticks than any pair has had, and far from an overflow.
@@ -75,13 +75,11 @@ func (w *Watcher) Restore(snapshot []byte, last *estimators.Reading) (ended []Al
 			return nil, nil, fmt.Errorf("the snapshot has rule %q twice", s.Name)
 		}
 		seen[s.Name] = true
-		reason, note, err := w.restoreRule(s)
+		end, note, err := w.restoreRule(s, last)
 		if err != nil {
 			return nil, nil, fmt.Errorf("the snapshot's rule %q: %w", s.Name, err)
 		}
-		if reason != "" {
-			ended = (&ruleState{open: s.Open, withheld: s.Withheld}).end(last, reason, ended)
-		}
+		ended = append(ended, end...)
 		if note != "" {
 			notes = append(notes, fmt.Sprintf("rule %q: %s", s.Name, note))
 		}
@@ -89,31 +87,46 @@ func (w *Watcher) Restore(snapshot []byte, last *estimators.Reading) (ended []Al
 	return ended, notes, nil
 }
 
-// restoreRule restores the parts of a stored rule that still apply. If its open
-// alert must end, reason says why.
-func (w *Watcher) restoreRule(s *storedRule) (reason, note string, err error) {
+// restoreRule restores the parts of a stored rule that still apply. It returns the
+// end of its open alert, if that cannot go on.
+func (w *Watcher) restoreRule(s *storedRule, last *estimators.Reading) (end []Alert, note string, err error) {
 	if s.Open == nil && s.Withheld || s.Open != nil && (s.Open.State != Firing || s.Open.Severity == "") {
-		return "", "", errors.New("its alert is impossible")
+		return nil, "", errors.New("its alert is impossible")
 	}
 	rule := w.findRule(s.Name)
 	if rule == nil {
-		return "its rule was removed", "it no longer applies to the pair, and its state was dropped", nil
+		removed := ruleState{open: s.Open, withheld: s.Withheld}
+		return removed.withdraw(last, "its rule was removed", nil), "it no longer applies to the pair, and its state was dropped", nil
 	}
 	note, err = rule.trigger.load(s)
 	if err != nil {
-		return "", "", err
+		return nil, "", err
 	}
+	rule.open, rule.withheld = s.Open, s.Withheld
 	now := rule.trigger.definition()
 	if s.Definition != now && note == "" {
-		note = fmt.Sprintf("it was %q and is now %q, so it is judged afresh", s.Definition, now)
+		note = fmt.Sprintf("it was %q and is now %q", s.Definition, now)
 	}
 	switch {
 	case w.tracker.Estimate() == nil:
 		rule.trigger.resetRun()
-		return "the pair's settings were changed, and its window has to fill again", note, nil
-	case s.Definition != now:
-		return "its rule, or a setting that the rule depends on, was changed", note, nil
+		end = rule.withdraw(last, "the pair's settings were changed, and its window has to fill again", nil)
+	case s.Definition != now && s.Open != nil:
+		end = w.judgeByNewRule(rule, s, last)
 	}
-	rule.open, rule.withheld = s.Open, s.Withheld
-	return "", note, nil
+	return end, note, nil
+}
+
+// judgeByNewRule returns the end of an open alert whose rule has changed, unless
+// only its level has, and the figure is still beyond it.
+func (w *Watcher) judgeByNewRule(rule *ruleState, s *storedRule, last *estimators.Reading) []Alert {
+	level, isLevel := rule.trigger.(*levelTrigger)
+	switch {
+	case !isLevel || !level.inherits(s):
+		return rule.withdraw(last, "its rule, or a setting that the rule depends on, was changed", nil)
+	case level.holdsAt(last):
+		return nil
+	}
+	reason := level.resolve(rule.open, &tick{reading: last, tails: w.config.Tails})
+	return rule.close(rule.open.Resolve("the limit was changed, and "+reason), last, nil)
 }

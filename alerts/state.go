@@ -1,10 +1,6 @@
 package alerts
 
-import (
-	"fmt"
-
-	"cotail/estimators"
-)
+import "cotail/estimators"
 
 // A ruleState is a rule with its trigger and its open alert.
 type ruleState struct {
@@ -20,24 +16,34 @@ func (s *ruleState) observe(t *tick, warmUp bool, due []Alert) []Alert {
 		s.withheld = false
 		due = append(due, *s.open)
 	}
-	r, firing := t.reading, s.open != nil
-	if r.Flags.Has(estimators.DegenerateTail) {
+	// A crash needs no estimate, and a peg that breaks is one.
+	switch crash, isCrash := s.trigger.(*crashTrigger); {
+	case isCrash && s.open != nil && crash.exceeds(s.open):
+		due = s.withdraw(t.reading, "a larger move has raised a new alert in its place", due)
+	case !isCrash && t.reading.Flags.Has(estimators.DegenerateTail):
 		s.trigger.resetRun()
-		return s.end(r, "a series has too few distinct moves to measure its tail; it may be halted or pegged", due)
+		return s.withdraw(t.reading, "a series has too few distinct moves to measure its tail; it may be halted or pegged", due)
 	}
+	firing := s.open != nil
 	switch should := s.trigger.step(t, firing); {
 	case should == firing:
 		return due
 	case firing:
-		s.trigger.resolve(s.open)
-		return s.end(r, s.open.Reason, due)
+		reason := s.trigger.resolve(s.open, t)
+		return s.close(s.open.Resolve(reason), t.reading, due)
+	default:
+		return s.fire(t, warmUp, due)
 	}
+}
+
+func (s *ruleState) fire(t *tick, warmUp bool, due []Alert) []Alert {
+	r := t.reading
 	s.open = &Alert{
 		ID: ID(r.Pair, s.Name, r.Time, r.Seq), Pair: r.Pair, Rule: s.Name, State: Firing, Severity: s.Severity,
-		Time: r.Time, Seq: r.Seq, Since: r.Time, Estimate: new(*r),
+		Time: r.Time, Seq: r.Seq, Since: r.Time, Runbook: s.Runbook, Estimate: new(*r),
 	}
 	s.trigger.fire(s.open, t)
-	s.open.Summary = r.Pair + ": " + s.open.Summary + t.summarizer.outlook(s.open)
+	s.open.Summary += dataCaveat(r)
 	s.withheld = warmUp
 	if warmUp {
 		return due
@@ -45,20 +51,25 @@ func (s *ruleState) observe(t *tick, warmUp bool, due []Alert) []Alert {
 	return append(due, *s.open)
 }
 
-// end closes the open alert, if any, at the tick of r. If anyone was told of it,
-// it appends the resolved message to due.
-func (s *ruleState) end(r *estimators.Reading, reason string, due []Alert) []Alert {
-	open, withheld := s.open, s.withheld
-	s.open, s.withheld = nil, false
-	if open == nil || withheld {
+// withdraw closes the open alert, if any, without an all-clear.
+func (s *ruleState) withdraw(r *estimators.Reading, reason string, due []Alert) []Alert {
+	if s.open == nil {
 		return due
 	}
-	a := *open
-	a.State, a.Reason = Resolved, reason
-	a.Time, a.Seq, a.Estimate = r.Time, r.Seq, nil
-	if r.N > 0 {
-		a.Estimate = new(*r)
+	return s.close(s.open.Withdraw(reason), r, due)
+}
+
+// close ends the open alert at the tick of r. If anyone was told of it, it
+// appends end to due.
+func (s *ruleState) close(end Alert, r *estimators.Reading, due []Alert) []Alert {
+	withheld := s.withheld
+	s.open, s.withheld = nil, false
+	if withheld {
+		return due
 	}
-	a.Summary = fmt.Sprintf("%s: the %s alert of %s is over: %s.", a.Pair, a.Rule, formatTime(open.Time), reason)
-	return append(due, a)
+	end.Time, end.Seq, end.Estimate = r.Time, r.Seq, nil
+	if r.N > 0 {
+		end.Estimate = new(*r)
+	}
+	return append(due, end)
 }

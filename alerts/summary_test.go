@@ -1,6 +1,7 @@
 package alerts
 
 import (
+	"encoding/json"
 	"math"
 	"strings"
 	"testing"
@@ -10,67 +11,108 @@ import (
 	"cotail/window"
 )
 
-func TestSummaries(t *testing.T) {
-	lower, short := summarizer{window.Tails{X: window.Lower, Y: window.Lower}}, summarizer{window.Tails{X: window.Lower, Y: window.Upper}}
-	abs := summarizer{window.Tails{X: window.Abs, Y: window.Abs}}
-	since := time.Date(2022, 1, 18, 0, 0, 0, 0, time.UTC)
-	reading := func(mes float64, flags estimators.Flags) *estimators.Reading {
-		return &estimators.Reading{Time: since.Add(90 * time.Minute), Estimate: estimators.Estimate{N: 1000, K: 100, P: 0.01, VaRX: 0.03, MES: mes, Flags: flags}}
+var (
+	lowerTails = window.Tails{X: window.Lower, Y: window.Lower}
+	onset      = time.Date(2022, 1, 18, 0, 0, 0, 0, time.UTC)
+)
+
+func readingWith(mes float64) *estimators.Reading {
+	return &estimators.Reading{Estimate: estimators.Estimate{N: 1000, K: 100, P: 0.01, VaRX: 0.03, MES: mes}}
+}
+
+func TestHeadlines(t *testing.T) {
+	lower := newSummarizer("spy/tlt", lowerTails)
+	short := newSummarizer("spy/tlt", window.Tails{X: window.Lower, Y: window.Upper})
+	abs := newSummarizer("spy/tlt", window.Tails{X: window.Abs, Y: window.Abs})
+	change := func(w summarizer, before, after float64, together int, drop bool) string {
+		run := &storedRun{Since: onset, TDCBefore: before, TogetherBefore: 0.5, Ticks: 10, Together: together}
+		headline, _ := w.change(&Alert{TDCAfter: &after, Estimate: readingWith(0)}, run, drop)
+		return headline
 	}
-	for _, c := range []struct{ name, got, want string }{
-		{
-			"a jump", lower.change(&storedRun{Since: since, TDCBefore: 0.5, TogetherBefore: 0.9, Ticks: 13, Together: 13}, 0.74, false),
-			"tail dependence has jumped since 2022-01-18. When the first series has an extreme loss, the chance that the second has one too " +
-				"rose from 50% to about 74%, a rough figure from 13 extreme ticks.",
-		},
-		{
-			"a hedge that weakens", lower.change(&storedRun{Since: since, TDCBefore: 0.04, TogetherBefore: 0.2, Ticks: 6, Together: 5}, 0.02, false),
-			"tail dependence has jumped since 2022-01-18. When the first series has an extreme loss, the chance that the second has one too " +
-				"was 4%; the 6 extreme ticks since then are too few to show its new level. On 5 of them both series lost, against 20% of the extreme ticks before.",
-		},
-		{
-			"a drop, long against short", short.change(&storedRun{Since: since, TDCBefore: 0.6, TogetherBefore: 0.9, Ticks: 10, Together: 4}, 0.1, true),
-			"tail dependence has dropped since 2022-01-18. When the first series has an extreme loss, the chance that the second has an extreme gain " +
-				"fell from 60% to about 10%, a rough figure from 10 extreme ticks. On 4 of them the first lost and the second gained, against 90% of the extreme ticks before.",
-		},
-		{
-			"a breach", short.breach(&breach{x: 0.05, y: 0.04, varX: 0.03, varY: 0.02}, reading(0, 0)),
-			"both series broke their 1% value at risk at 2022-01-18 01:30 UTC. The first lost 5.00% against a forecast of 3.00%, and the second gained 4.00% against 2.00%.",
-		},
-		{
-			"a broken hedge's outlook", lower.outlook(&Alert{Estimate: reading(-0.026, 0), MESAfter: new(0.029)}),
-			" If the first loses over 3.00% on the next tick (a 1% chance), the second is expected to lose 2.90% going by those ticks, " +
-				"and to gain 2.60% going by all the last 1,000, which lag a sudden change.",
-		},
-		{
-			"an upper tail's outlook", short.outlook(&Alert{Estimate: reading(-0.01, 0)}),
-			" If the first loses over 3.00% on the next tick (a 1% chance), the second is expected to lose 1.00% going by the last 1,000 ticks, which lag a sudden change.",
-		},
-		{
-			"either way", abs.outlook(&Alert{Estimate: reading(0.01, 0)}),
-			" If the first moves over 3.00% on the next tick (a 1% chance), the second is expected to move 1.00% going by the last 1,000 ticks, which lag a sudden change.",
-		},
-		{
-			"no mean, and a bad print", lower.outlook(&Alert{Estimate: reading(math.NaN(), estimators.InfiniteMean|estimators.Outlier)}),
-			" The first series' tail is too heavy to put a figure on the second's expected loss. One of the window's ticks is so large that it may be a bad print.",
-		},
+	breach := func(w summarizer, x, y float64) string {
+		headline, _ := w.breach(&Alert{Threshold: new(0.01), ThresholdY: new(0.01), Estimate: readingWith(0)}, x, y)
+		return headline
+	}
+	for _, c := range [][2]string{
+		{change(lower, 0.5, 0.74, 10, false), "tlt now shares about 74% of spy's extreme losses, up from 50%"},
+		{change(lower, 0.04, 0.02, 8, false), "spy and tlt both lost on 8 of the last 10 extreme ticks, up from 50%"},
+		{change(lower, 0.04, 0.02, 4, false), "tlt follows spy's extreme losses more closely than before"},
+		{change(short, 0.6, 0.1, 4, true), "tlt now has an extreme gain on about 10% of spy's extreme losses, down from 60%"},
+		{change(short, 0, 0, 4, true), "spy lost and tlt gained on 4 of the last 10 extreme ticks, down from 50%"},
+		{breach(lower, math.Log(0.9665), math.Log(0.5)), "spy lost 3.35% and tlt lost 50.0%, both beyond their value at risk"},
+		{breach(abs, math.Log(2), math.Log(0.9)), "spy gained 100% and tlt lost 10.0%, both beyond their value at risk"},
+		{lower.compare("mes", 0.01, -math.Log(0.8), "above", -math.Log(0.9)), "tlt's expected loss when spy breaks its value at risk is 20.0%, above the limit of 10.0%"},
+		{short.compare("u_y", 0.01, math.Log(1.2), "above", math.Log(1.1)), "tlt's threshold for an extreme gain is 20.0%, above the limit of 10.0%"},
+		{lower.compare("tdc", 0.01, 0.66, "above", 0.16), "the chance that tlt shares an extreme loss of spy is 66.0%, above the limit of 16.0%"},
+		{lower.compare("alpha", 0.01, 1.9999, "below", 2), "spy's tail index (lower is wilder) is 1.9999, below the limit of 2.0000"},
 	} {
-		if c.got != c.want {
-			t.Errorf("%s:\n got %s\nwant %s", c.name, c.got, c.want)
+		if c[0] != c[1] {
+			t.Errorf("\n got %s\nwant %s", c[0], c[1])
 		}
 	}
 }
 
-func TestEveryFigureIsExplainedAndToldFromItsLevel(t *testing.T) {
-	w, meanings := summarizer{window.Tails{X: window.Lower, Y: window.Lower}}, map[string]string{}
+func TestOutlooksAreSharesOfThePrice(t *testing.T) {
+	w := newSummarizer("spy/tlt", lowerTails)
+	for want, a := range map[string]*Alert{
+		" If spy loses over 2.96% on the next tick (a 1% chance), expect tlt to lose 50.0%.": {Estimate: readingWith(math.Ln2)},
+		" If spy loses over 2.96% on the next tick (a 1% chance), expect tlt to lose 2.86% (to gain 2.63% by the whole window, which lags).": {
+			Estimate: readingWith(-0.026), MESAfter: new(0.029),
+		},
+		" The tail of spy is too heavy to put a figure on tlt's expected loss.": {Estimate: readingWith(math.NaN())},
+	} {
+		if got := w.outlook(a); got != want {
+			t.Errorf("\n got %s\nwant %s", got, want)
+		}
+	}
+}
+
+func TestSeriesAreNamedAfterThePair(t *testing.T) {
+	for pair, want := range map[string]string{
+		"spy/tlt": "spy tlt", "BTC/USD/ETH/USD": "BTC/USD ETH/USD",
+		"spy/BTC/USD": "X Y", "hedge": "X Y", "spy/": "X Y", "": "X Y",
+	} {
+		if w := newSummarizer(pair, lowerTails); w.x.name+" "+w.y.name != want {
+			t.Errorf("%q has the series %q and %q, want %s", pair, w.x.name, w.y.name, want)
+		}
+	}
+}
+
+func TestEveryFigureHasItsOwnMeaning(t *testing.T) {
+	w, meanings := newSummarizer("a/b", lowerTails), map[string]string{}
 	for f := range estimators.Fields() {
 		name, meaning := strings.TrimSuffix(f.Name(), "_empirical"), w.meaning(f.Name(), 0.01)
 		if other, ok := meanings[meaning]; ok && other != name {
 			t.Errorf("%s is explained as %s is", name, other)
 		}
 		meanings[meaning] = name
-		if value, level := formatDistinct(f, 0.050001, 0.05); value == level {
-			t.Errorf("%s: %s is above %s", name, value, level)
+	}
+}
+
+func TestAnEndRecallsItsAlert(t *testing.T) {
+	a := Alert{Pair: "a/b", Rule: "fall", State: Firing, Time: onset.Add(90 * time.Minute)}
+	a.Describe("a lost 9%", "That is a lot.")
+	if a.Summary != "a/b: a lost 9%. That is a lot." || a.Detail() != "That is a lot." {
+		t.Errorf("the summary is %q, and the detail %q", a.Summary, a.Detail())
+	}
+	for want, end := range map[string]Alert{
+		"a/b: the fall alert of 2022-01-18 01:30 UTC is over. Why: it is calm. It said: a lost 9%.":                            a.Resolve("it is calm"),
+		"a/b: the fall alert of 2022-01-18 01:30 UTC is withdrawn, which is not an all-clear. Why: reset. It said: a lost 9%.": a.Withdraw("reset"),
+	} {
+		if end.Summary != want || end.State != Resolved || end.Withdrawn != (end.Reason == "reset") {
+			t.Errorf("got %+v\nwant %s", end, want)
 		}
+	}
+}
+
+func TestNamesAreAnArrayInJSON(t *testing.T) {
+	a := Alert{Severity: Info, Members: NewNames(`a"b`, "c/d")}
+	message, err := json.Marshal(a)
+	if err != nil || !strings.Contains(string(message), `"members":["a\"b","c/d"]`) || strings.Contains(string(message), "pairs") {
+		t.Fatalf("%v: %s", err, message)
+	}
+	var back Alert
+	if err := json.Unmarshal(message, &back); err != nil || back != a || back.Members.List()[1] != "c/d" || back.Pairs.List() != nil {
+		t.Errorf("%v: %+v", err, back)
 	}
 }

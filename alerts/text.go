@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"cotail/internal/format/humanize"
 )
@@ -38,10 +36,7 @@ func (a Alert) Withdraw(reason string) Alert {
 }
 
 func (a Alert) end(outcome, reason string) Alert {
-	detail := capitalize(reason) + "."
-	if strings.HasPrefix(reason, a.When+" ") { // a figure's name keeps its case
-		detail = reason + "."
-	}
+	detail := "Why: " + reason + "."
 	if a.Headline != "" {
 		detail += " It said: " + a.Headline + "."
 	}
@@ -57,12 +52,4 @@ func formatTime(t time.Time) string {
 		text += " UTC"
 	}
 	return text
-}
-
-func capitalize(s string) string {
-	first, size := utf8.DecodeRuneInString(s)
-	if size == 0 {
-		return s
-	}
-	return string(unicode.ToUpper(first)) + s[size:]
 }

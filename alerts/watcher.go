@@ -16,13 +16,14 @@ type Watcher struct {
 	rules   []ruleState
 	tick    tick
 
+	crashes     []*crashTrigger
 	wantsBreach bool
 	weighed     bool // the window had a usable estimate before the last tick
 }
 
 // NewWatcher returns a Watcher of the tracker t, which was made with c.
 func NewWatcher(t *estimators.Tracker, c estimators.Config, rules []Rule) (*Watcher, error) {
-	w := &Watcher{tracker: t, config: c, tick: tick{window: t.Window(), summarizer: summarizer{c.Tails}}}
+	w := &Watcher{tracker: t, config: c, tick: tick{window: t.Window(), tails: c.Tails}}
 	for _, rule := range rules {
 		trigger, err := rule.newTrigger(c)
 		if err != nil {
@@ -31,13 +32,15 @@ func NewWatcher(t *estimators.Tracker, c estimators.Config, rules []Rule) (*Watc
 		if w.findRule(rule.Name) != nil {
 			return nil, fmt.Errorf("two rules are named %q", rule.Name)
 		}
-		switch trigger.(type) {
+		switch trigger := trigger.(type) {
 		case *changeTrigger:
 			if w.tick.reference == nil {
 				w.tick.reference = detector.NewReference(c.Size)
 			}
 		case *breachTrigger:
 			w.wantsBreach = true
+		case *crashTrigger:
+			w.crashes = append(w.crashes, trigger)
 		}
 		w.rules = append(w.rules, ruleState{Rule: rule, trigger: trigger})
 	}
@@ -57,7 +60,11 @@ func (w *Watcher) findRule(rule string) *ruleState {
 // the tick. It affects nothing but the next Observe.
 func (w *Watcher) Weigh(x, y float64) {
 	t := &w.tick
+	t.x, t.y = x, y
 	t.evidence.found, t.breach.found = false, false
+	for _, crash := range w.crashes {
+		crash.weigh(w.tracker, x, y)
+	}
 	e := w.tracker.Estimate()
 	w.weighed = e != nil && !e.Flags.Has(estimators.DegenerateTail)
 	if !w.weighed {

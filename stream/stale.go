@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"fmt"
 	"slices"
 	"time"
 
@@ -168,13 +167,13 @@ func (a *openAlert) resolution() ([]byte, error) {
 
 // closeAlert returns the end of an alert that its rule did not resolve.
 func closeAlert(a alerts.Alert, reason string, last *engine.Status) alerts.Alert {
-	a.State, a.Reason, a.Estimate = alerts.Resolved, reason, last.Reading
+	a = a.Withdraw(reason)
+	a.Estimate = last.Reading
 	if last.Ticks > 0 {
 		a.Time = last.Time
 	}
 	if last.Reading != nil {
 		a.Seq = last.Reading.Seq
 	}
-	a.Summary = fmt.Sprintf("%s: an earlier %s alert is over: %s.", a.Pair, a.Rule, reason)
 	return a
 }

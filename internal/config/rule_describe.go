@@ -33,6 +33,8 @@ func (r *Rule) describe() string {
 		return "tail dependence drops" + every
 	case whenBreach:
 		return "both series break their value at risk; clears after " + humanize.Counted(valueOr(r.HoldTicks, 1), "quiet tick")
+	case whenCrash:
+		return r.describeCrash()
 	case whenSilent:
 		return fmt.Sprintf("no tick for %s, %s", *r.After, r.Hours)
 	}

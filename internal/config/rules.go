@@ -48,7 +48,7 @@ func (c *Config) applyRules(pair string, s *engine.Settings) {
 			continue
 		}
 		every := valueOr(cmp.Or(c.flags.FalseAlarmEvery, r.FalseAlarmEvery), s.FalseAlarmEvery)
-		s.Rules = append(s.Rules, alerts.Rule{Name: r.Name, Severity: r.Severity, When: r.condition(every)})
+		s.Rules = append(s.Rules, alerts.Rule{Name: r.Name, Severity: r.Severity, When: r.condition(every), Runbook: r.Runbook})
 	}
 }
 
@@ -60,6 +60,8 @@ func (r *Rule) condition(falseAlarmEvery float64) alerts.Condition {
 		return alerts.Drop{FalseAlarmEvery: falseAlarmEvery}
 	case whenBreach:
 		return alerts.JointBreach{HoldTicks: valueOr(r.HoldTicks, 1)}
+	case whenCrash:
+		return r.crash()
 	default:
 		return r.level
 	}

@@ -127,3 +127,34 @@ func TestAWrongRuleNamesItsKey(t *testing.T) {
 		}
 	}
 }
+
+func TestCrashRulesAndRunbooks(t *testing.T) {
+	c, err := loadRules(t, `
+rules:
+  - {when: crash, runbook: "https://wiki.example.com/crash"}
+  - {name: gap, when: crash, series: y, above: 0.2, hold_ticks: 3}
+  - {when: silent, after: 5m, runbook: "Call the\n  vendor."}`, config.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := []string{"crash warning alerts.Crash{false 0 99.5 1}", "gap warning alerts.Crash{true 0.2 0 3}"}
+	if got := rulesFor(t, c, "a/b"); !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	if s, _ := c.Engine("a/b"); s.Rules[0].Runbook != "https://wiki.example.com/crash" || c.SilentRules()[0].Runbook != "Call the vendor." {
+		t.Errorf("the runbooks are %q and %q", s.Rules[0].Runbook, c.SilentRules()[0].Runbook)
+	}
+	for rule, want := range map[string]string{
+		"when: crash, above: 5":                          "such as 0.05",
+		"when: crash, above: -0.05":                      "such as 0.05",
+		"when: crash, above: 0.05, above_percentile: 99": "cannot go with above",
+		"when: crash, above_percentile: 0.995":           "use 50 to 99.9",
+		"when: crash, series: spy":                       "neither x nor y",
+		"when: crash, below: 0.05":                       "does not apply to crash",
+		"when: tdc_jump, series: y":                      "does not apply to tdc_jump",
+	} {
+		if _, err := loadRules(t, "rules: [{"+rule+"}]", config.Settings{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", rule, err, want)
+		}
+	}
+}

@@ -11,6 +11,7 @@ import (
 type SilentRule struct {
 	Name     string
 	Severity alerts.Severity
+	Runbook  string
 	Match    func(pair string) bool
 	After    time.Duration // of trading time
 	Hours    *calendar.Hours
@@ -22,7 +23,10 @@ func (c *Config) SilentRules() []SilentRule {
 	var rules []SilentRule
 	for _, r := range c.Rules {
 		if r.When == whenSilent {
-			rules = append(rules, SilentRule{Name: r.Name, Severity: r.Severity, Match: r.matches, After: *r.After, Hours: r.Hours.Calendar()})
+			rules = append(rules, SilentRule{
+				Name: r.Name, Severity: r.Severity, Runbook: r.Runbook,
+				Match: r.matches, After: *r.After, Hours: r.Hours.Calendar(),
+			})
 		}
 	}
 	return rules

@@ -49,7 +49,12 @@ func TestChangedSettingsKeepWhatStillApplies(t *testing.T) {
 		{"another clear", level(3, func(l *alerts.Level) { l.Clear = 60 }), 200, nil, ""},
 		{"a smaller window", func(s *engine.Settings) { s.Size = 150 }, 150, nil, "the oldest 50 were dropped"},
 		{"another p", func(s *engine.Settings) { s.P = 0.001 }, 200, []string{"record"}, `rule "record": its history starts again`},
-		{"another level", level(2, func(l *alerts.Level) { l.Threshold = 0.9 }), 200, []string{"level"}, `"tdc above 0.2" and is now "tdc above 0.9"`},
+		{"a level still passed", level(2, func(l *alerts.Level) { l.Threshold, l.Clear = 0.201, 0.201 }), 200, nil, `is now "tdc above 0.201"`},
+		{"a lower level", level(2, func(l *alerts.Level) { l.Threshold, l.Clear = 0.1, 0.1 }), 200, nil, `is now "tdc above 0.1"`},
+		{"a level not reached", level(2, func(l *alerts.Level) { l.Threshold, l.Clear = 0.9, 0.9 }), 200, []string{"level"}, `"tdc above 0.2" and is now "tdc above 0.9"`},
+		{"the other side", level(2, func(l *alerts.Level) { l.Below, l.Threshold, l.Clear = true, 0.9, 0.9 }), 200, []string{"level"}, `is now "tdc below 0.9"`},
+		{"a percentile still passed", level(3, func(l *alerts.Level) { l.Threshold, l.Clear = 55, 50 }), 200, nil, `is now "above percentile 55`},
+		{"a percentile made a level", level(3, func(l *alerts.Level) { l.Percentile, l.Threshold, l.Clear = false, -1, -1 }), 200, nil, `is now "mes above -1"`},
 		{"a jump made a drop", func(s *engine.Settings) { s.Rules[0].When = s.Rules[1].When }, 200, []string{"jump"}, `is now "tdc_drop"`},
 		{"a rule removed", func(s *engine.Settings) { s.Rules = s.Rules[1:] }, 200, []string{"jump"}, `rule "jump": it no longer applies`},
 		{"no rules", func(s *engine.Settings) { s.Rules = []alerts.Rule{} }, 200, all, "no longer applies"},
@@ -77,6 +82,9 @@ func TestChangedSettingsKeepWhatStillApplies(t *testing.T) {
 				if a.ID != opened.ID || a.State != alerts.Resolved || a.Reason == "" || !a.Time.Equal(status.Time) {
 					t.Errorf("%+v does not resolve %+v", a, opened)
 				}
+				if allClear := c.name == "a level not reached"; a.Withdrawn == allClear || strings.Contains(a.Headline, "is over") != allClear {
+					t.Errorf("withdrawn is %v: %s", a.Withdrawn, a.Summary)
+				}
 			}
 			if _, err := e.Step(ticks[len(ticks)-1]); err == nil {
 				t.Error("the last tick counts twice")
@@ -103,8 +111,8 @@ func TestAnotherPercentileKeepsTheHistory(t *testing.T) {
 	s.Rules = []alerts.Rule{{Name: "record", Severity: alerts.Info, When: alerts.Level{Field: field("mes"), Threshold: 75, Clear: 75, Percentile: true}}}
 	e, _, err := engine.Restore(saved, s)
 	must(t, err)
-	if raised := step(t, e, ticks[len(ticks)-1:]); len(raised) != 1 || raised[0].State != alerts.Firing {
-		t.Errorf("the next tick raised %+v", raised)
+	if raised := step(t, e, ticks[len(ticks)-1:]); len(e.Status().Firing) != 1 {
+		t.Errorf("the next tick raised %+v, and nothing is firing", raised)
 	}
 }
 

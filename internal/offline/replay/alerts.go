@@ -8,6 +8,7 @@ import (
 
 	"cotail/alerts"
 	"cotail/internal/format/humanize"
+	"cotail/window"
 )
 
 // alertsByTime returns the alerts of all pairs by time, as the service would send them.
@@ -60,7 +61,15 @@ func WriteTable(w io.Writer, results []Result) {
 }
 
 func describeChange(a *alerts.Alert) string {
+	var tails window.Tails
+	if a.Estimate != nil {
+		_ = tails.UnmarshalText([]byte(a.Estimate.Tail)) // the engine wrote it
+	}
+	x := func(move float64) string { return humanize.Percent(humanize.SimpleMove(tails.X, move)) }
+	y := func(move float64) string { return humanize.Percent(humanize.SimpleMove(tails.Y, move)) }
 	switch {
+	case a.When == "crash":
+		return humanize.Name(a.Headline)
 	case a.TDCBefore != nil && a.TDCAfter != nil:
 		text := fmt.Sprintf("TDC %.2f → %.2f", *a.TDCBefore, *a.TDCAfter)
 		// A hedge can change a long way before its series share an extreme.
@@ -69,14 +78,13 @@ func describeChange(a *alerts.Alert) string {
 			text = fmt.Sprintf("TDC %.2f → too early to tell", *a.TDCBefore)
 		}
 		if a.MESAfter != nil && a.Estimate != nil {
-			text += fmt.Sprintf(", Y shortfall %s → %s", humanize.Percent(a.Estimate.MES), humanize.Percent(*a.MESAfter))
+			text += fmt.Sprintf(", Y shortfall %s → %s", y(a.Estimate.MES), y(*a.MESAfter))
 		}
 		return text + ", on " + humanize.Counted(a.ExtremeTicks, "extreme tick")
 	case a.Value == nil || a.Threshold == nil:
 		return humanize.Name(a.Summary)
 	case a.ValueY != nil && a.ThresholdY != nil:
-		return fmt.Sprintf("X %s against a VaR of %s, Y %s against %s",
-			humanize.Percent(*a.Value), humanize.Percent(*a.Threshold), humanize.Percent(*a.ValueY), humanize.Percent(*a.ThresholdY))
+		return fmt.Sprintf("X %s against a VaR of %s, Y %s against %s", x(*a.Value), x(*a.Threshold), y(*a.ValueY), y(*a.ThresholdY))
 	case *a.Value < *a.Threshold:
 		return fmt.Sprintf("%s %s, below %s", a.When, humanize.Figure(*a.Value, 3), humanize.Figure(*a.Threshold, 3))
 	default:

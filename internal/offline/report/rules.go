@@ -54,6 +54,15 @@ func condition(when alerts.Condition) string {
 		}
 		return fmt.Sprintf("%s %s %g for %s; clears at %g",
 			when.Field.Name(), side, when.Threshold, humanize.Counted(max(when.ForTicks, 1), "tick"), when.Clear)
+	case alerts.Crash:
+		series, limit := "X", humanize.Percent(when.Above)
+		if when.OfY {
+			series = "Y"
+		}
+		if when.Percentile > 0 {
+			limit = fmt.Sprintf("percentile %g of its own moves", when.Percentile)
+		}
+		return fmt.Sprintf("a move of %s into its tail by over %s in one tick", series, limit)
 	default:
 		return "both series beyond their value at risk on one tick"
 	}

@@ -19,12 +19,13 @@ func fire(r config.SilentRule, pair string, lastTick, due time.Time) alerts.Aler
 	if r.Hours != nil {
 		span += " of trading time"
 	}
-	return alerts.Alert{
-		ID: alerts.ID(pair, r.Name, due, 0), Pair: pair, Rule: r.Name, When: "silent",
+	a := alerts.Alert{
+		ID: alerts.ID(pair, r.Name, due, 0), Pair: pair, Rule: r.Name, When: "silent", Runbook: r.Runbook,
 		State: alerts.Firing, Severity: r.Severity, Time: due.UTC(), Since: lastTick.UTC(),
-		Summary: fmt.Sprintf("%s: no tick for %s; the last arrived at %s. Its estimates are out of date and no other rule can fire for it. "+
-			"Check the feed, and whether its ticks are being rejected.", pair, span, clock(lastTick)),
 	}
+	a.Describe(fmt.Sprintf("no tick for %s; the last arrived at %s", span, clock(lastTick)),
+		"Its estimates are out of date and no other rule can fire for it. Check the feed, and whether its ticks are being rejected.")
+	return a
 }
 
 // Why a silence ends.
@@ -36,8 +37,12 @@ const (
 
 // resolve returns the end of a firing alert.
 func resolve(a alerts.Alert, reason string, at time.Time) alerts.Alert {
-	a.State, a.Reason = alerts.Resolved, reason
-	a.Summary = fmt.Sprintf("%s: the %s alert is over, %s after the feed fell silent: %s.", a.Pair, a.Rule, humanize.Span(at.Sub(a.Since).Seconds()), reason)
+	if reason == reasonResumed {
+		a = a.Resolve(reason)
+		a.Describe(fmt.Sprintf("%s, after %s", reason, humanize.Span(at.Sub(a.Since).Seconds())), "")
+	} else {
+		a = a.Withdraw(reason)
+	}
 	if at.After(a.Time) { // the broker's clock may be behind this one
 		a.Time = at.UTC()
 	}
