@@ -14,13 +14,6 @@ import (
 	"cotail/internal/kafka/command"
 )
 
-// How long a partition that is given up may take to write its last output and
-// checkpoint. Docker kills a process 10 s after asking it to stop.
-const (
-	handoverTime         = 7 * time.Second
-	handoverTimeInOutage = time.Second
-)
-
 // A partition is one of the tick topic's, with its pairs. One goroutine runs it.
 type partition struct {
 	monitor  *Monitor
@@ -81,7 +74,7 @@ func (p *partition) run(ctx context.Context, a *kafka.Assignment) error {
 		p.restored.Store(true)
 	}
 	defer p.ticks.Close()
-	writing, release := p.withGracePeriod(ctx)
+	writing, release := p.monitor.client.kafka.WithGracePeriod(ctx)
 	defer release()
 
 	err := p.consume(ctx, writing, a)
@@ -160,18 +153,4 @@ func (p *partition) recordProgress() {
 	p.stats.Lag = max(p.ticks.Written-p.stats.Offset, 0)
 	p.stats.Unsaved = max(p.ticks.Offset-p.saved.Offset, 0)
 	p.stats.CaughtUp = p.ticks.CaughtUp
-}
-
-// withGracePeriod returns a context that ends some time after ctx does.
-func (p *partition) withGracePeriod(ctx context.Context) (extended context.Context, release func()) {
-	extended, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	stop := context.AfterFunc(ctx, func() {
-		grace := handoverTime
-		if p.monitor.client.kafka.Outage() != nil {
-			grace = handoverTimeInOutage
-		}
-		kafka.Sleep(extended, grace)
-		cancel()
-	})
-	return extended, func() { stop(); cancel() }
 }

@@ -60,6 +60,9 @@ func (p *partition) reject(r *kafka.Record, err error) {
 	if rejection, ok := errors.AsType[*engine.RejectionError](err); ok {
 		reason = rejection.Reason
 	}
+	if _, fromBook := r.Header(tick.BookHeader); fromBook && (reason == engine.ReasonLate || reason == engine.ReasonRepeat) {
+		return // a book writes its ticks again when it recovers
+	}
 	record := rejected.Record{Reason: reason, Detail: err.Error(), Topic: p.ticks.Topic, Partition: p.id, Offset: r.Offset}
 	p.rejected.Add(record.Encode(r.Key, r.Value))
 	p.unacknowledged.addRejected(reason)

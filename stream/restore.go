@@ -81,24 +81,19 @@ func restoreFix(err error) string {
 // wrong checksum counts as damage. Any other fault is an error, since falling
 // back would in time delete a good checkpoint.
 func (p *partition) newestIntact(archive *checkpoint.Archive) (*checkpoint.Checkpoint, []restoredPair, error) {
-	candidates, err := archive.Checkpoints()
+	found, saved, err := archive.NewestIntact(func(c *checkpoint.Checkpoint, damage error, hasOlder bool) {
+		fallback := "the ticks"
+		if hasOlder {
+			fallback = "an older one"
+		}
+		p.log.Warn("a checkpoint is damaged; falling back to "+fallback, zap.Int64("offset", c.Offset), zap.Error(damage))
+		p.monitor.count(&counters{damagedCheckpoints: 1})
+	})
 	if err != nil {
 		return nil, nil, err
 	}
-	for i, candidate := range candidates {
-		saved, damage := archive.Load(candidate)
-		if damage == nil {
-			pairs, err := p.restorePairs(saved)
-			return candidate, pairs, err
-		}
-		fallback := "an older one"
-		if i == len(candidates)-1 {
-			fallback = "the ticks"
-		}
-		p.log.Warn("a checkpoint is damaged; falling back to "+fallback, zap.Int64("offset", candidate.Offset), zap.Error(damage))
-		p.monitor.count(&counters{damagedCheckpoints: 1})
-	}
-	return nil, nil, nil
+	pairs, err := p.restorePairs(saved)
+	return found, pairs, err
 }
 
 func (p *partition) restorePairs(saved []checkpoint.Saved) ([]restoredPair, error) {

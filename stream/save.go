@@ -10,13 +10,6 @@ import (
 	"cotail/internal/kafka/checkpoint"
 )
 
-// Large checkpoints are spaced out, so that the state topic takes about this
-// much a second from a partition, up to a multiple of the usual interval.
-const (
-	checkpointBytesPerSecond = 256 << 10
-	longestCheckpointGap     = 6
-)
-
 const commitRetry = 2 * time.Second
 
 func (m *Monitor) source(partition int) checkpoint.Source {
@@ -59,8 +52,7 @@ func (p *partition) checkpoint(ctx context.Context, at checkpoint.Position) erro
 		return err
 	}
 
-	every := p.monitor.client.config.CheckpointEvery
-	gap := min(max(every, time.Duration(size)*time.Second/checkpointBytesPerSecond), longestCheckpointGap*every)
+	gap := checkpoint.Gap(p.monitor.client.config.CheckpointEvery, size)
 	p.saved, p.nextSave = at, time.Now().Add(gap)
 	p.mustSave, p.mustSaveSpare = p.mustSaveSpare, false
 	p.mustCommit, p.nextCommit = true, time.Time{}

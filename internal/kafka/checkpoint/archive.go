@@ -54,28 +54,59 @@ func (s Source) home(n int) int {
 
 // Read collects the records of a source from the state topic.
 func Read(ctx context.Context, client *kafka.Client, stateTopic string, source Source) (*Archive, error) {
+	archives, err := ReadAll(ctx, client, stateTopic, []Source{source})
+	if err != nil {
+		return nil, err
+	}
+	return archives[0], nil
+}
+
+// ReadAll is Read for many sources, in their order. It reads through no partition
+// of the state topic more than twice.
+func ReadAll(ctx context.Context, client *kafka.Client, stateTopic string, sources []Source) ([]*Archive, error) {
 	topic, err := client.Topic(ctx, stateTopic)
 	if err != nil {
 		return nil, err
 	}
-	a := newArchive(source)
-	scan := func(partition int) error {
-		reader := kafka.Reader{Client: client, Topic: stateTopic, Partition: partition, Offset: kafka.Oldest}
-		return reader.ReadToEnd(ctx, func(r kafka.Record) { a.add(partition, r.Key, r.Value) })
+	n := topic.Partitions()
+	archives, atHome := make([]*Archive, len(sources)), make([][]*Archive, n)
+	for i, source := range sources {
+		archives[i] = newArchive(source)
+		atHome[source.home(n)] = append(atHome[source.home(n)], archives[i])
 	}
-	home := source.home(topic.Partitions())
-	if err := scan(home); err != nil || len(a.manifests()) > 0 {
-		return a, err
+	if err := scan(ctx, client, stateTopic, atHome); err != nil {
+		return nil, err
 	}
+
 	// If the state topic has been given more partitions, home has moved.
-	for partition := range topic.Partitions() {
-		if partition != home {
-			if err := scan(partition); err != nil {
-				return nil, err
+	elsewhere := make([][]*Archive, n)
+	for i, source := range sources {
+		for partition := range n {
+			if partition != source.home(n) && len(archives[i].manifests()) == 0 {
+				elsewhere[partition] = append(elsewhere[partition], archives[i])
 			}
 		}
 	}
-	return a, nil
+	return archives, scan(ctx, client, stateTopic, elsewhere)
+}
+
+// scan offers the records of each partition to the archives at its index.
+func scan(ctx context.Context, client *kafka.Client, stateTopic string, byPartition [][]*Archive) error {
+	for partition, archives := range byPartition {
+		if len(archives) == 0 {
+			continue
+		}
+		reader := kafka.Reader{Client: client, Topic: stateTopic, Partition: partition, Offset: kafka.Oldest}
+		err := reader.ReadToEnd(ctx, func(r kafka.Record) {
+			for _, a := range archives {
+				a.add(partition, r.Key, r.Value)
+			}
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func newArchive(source Source) *Archive {
@@ -107,6 +138,24 @@ func (a *Archive) Checkpoints() ([]*Checkpoint, error) {
 		return cmp.Or(cmp.Compare(y.Epoch, x.Epoch), cmp.Compare(y.Offset, x.Offset), cmp.Compare(y.order, x.order))
 	})
 	return found, nil
+}
+
+// NewestIntact loads the newest checkpoint that is intact, or returns nil. It calls
+// damaged for each newer one, which lacks a record or fails a checksum, and says
+// whether there is an older one to try.
+func (a *Archive) NewestIntact(damaged func(c *Checkpoint, damage error, hasOlder bool)) (*Checkpoint, []Saved, error) {
+	candidates, err := a.Checkpoints()
+	if err != nil {
+		return nil, nil, err
+	}
+	for i, candidate := range candidates {
+		saved, damage := a.Load(candidate)
+		if damage == nil {
+			return candidate, saved, nil
+		}
+		damaged(candidate, damage, i < len(candidates)-1)
+	}
+	return nil, nil, nil
 }
 
 func (a *Archive) manifests() (found []*Checkpoint) {
