@@ -8,8 +8,6 @@ import (
 
 	"github.com/chromedp/cdproto/fetch"
 	"github.com/chromedp/chromedp"
-
-	"cotail/internal/testkit/testenv"
 )
 
 // answerPrompts makes the browser answer its sign-in prompts with these passwords,
@@ -49,11 +47,13 @@ func (b *browser) submit(t *testing.T, button string) (status int64) {
 	return response.Status
 }
 
-func TestBrowserMutesWithTheWritePasswordAlone(t *testing.T) {
-	b := newBrowser(t)
+// checkMuting signs in as a reader, mutes with the write password, and has another
+// site try the same.
+func (b *browser) checkMuting(t *testing.T, monitor string) {
+	t.Helper()
 	t.Setenv("COTAIL_HTTP_PASSWORD", "read")
 	t.Setenv("COTAIL_HTTP_WRITE_PASSWORD", "write")
-	_, address, _ := startDemo(t, testenv.Monitor(t), "127.0.0.1:0")
+	_, address, _ := startDemo(t, monitor, "127.0.0.1:0")
 	b.answerPrompts(t, "ann", "read", "write")
 
 	b.do(t, chromedp.Navigate(address+"mutes"), chromedp.SendKeys(chromedp.CSS("[name=pattern]"), "typed/*"))

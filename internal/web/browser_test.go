@@ -106,6 +106,7 @@ func TestBrowser(t *testing.T) {
 			b.checkQuiet(t, "file://"+path)
 		})
 	}
+	t.Run("mute", func(t *testing.T) { b.checkMuting(t, monitor) })
 }
 
 func startDemo(t *testing.T, monitor, listen string) (demo *testbed.Process, address, brokers string) {
