@@ -18,7 +18,9 @@ func (b *browser) answerPrompts(t *testing.T, user string, passwords ...string) 
 	err := chromedp.Listen(b.ctx, func(event any) {
 		switch e := event.(type) {
 		case *fetch.EventRequestPaused:
-			go func() { _, _ = chromedp.Call(b.ctx, fetch.ContinueRequest, fetch.ContinueRequestParams{RequestID: e.RequestID}) }()
+			go func() {
+				_, _ = chromedp.Call(b.ctx, fetch.ContinueRequest, fetch.ContinueRequestParams{RequestID: e.RequestID})
+			}()
 		case *fetch.EventAuthRequired:
 			answer := &fetch.AuthChallengeResponse{Response: "CancelAuth"}
 			if len(passwords) > 0 {

@@ -53,14 +53,23 @@ func TestAFigureFromWhenAnAlertFiredIsNeverGivenAsCurrent(t *testing.T) {
 		if then == now {
 			t.Fatalf("%s is %s both then and now", field, now)
 		}
-		current := fmt.Sprintf("(%s) is now %s.", field, now)
-		d := f.open(pairPath("a/b"), 200, current, "|"+now+"|", fmt.Sprintf("When it fired, %s was %s.", field, then))
+		current := fmt.Sprintf("(%s) is now %s", field, now)
+		d := f.open(pairPath("a/b"), 200, current, "|"+now+"|", fmt.Sprintf("When it fired, %s was %s", field, then))
 		if top, _, _ := strings.Cut(d.text, "Jump detector"); strings.Contains(top, "is "+then) {
 			t.Errorf("the old figure passes for current in %s", top)
 		}
 		f.open("", 200, current)
 		f.open("alerts", 200, current)
 	}
+}
+
+func TestALogReturnIsAlsoGivenAsAShareOfThePrice(t *testing.T) {
+	f := newFixture(t)
+	f.rules = []alerts.Rule{above("mes", alerts.Warning)}
+	f.play("a/b", 600, 0.5, 0)
+	f.restart()
+	f.statuses[0].Status.Reading.MES = 0.365
+	f.open(pairPath("a/b"), 200, "is now 36.5% (a log return: 30.6% of the price).", "|36.5%|its mean loss on those ticks (a log return: 30.6%")
 }
 
 func TestOverviewGivesTheWorstSeverityAndSinceWhen(t *testing.T) {

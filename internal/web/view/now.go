@@ -15,6 +15,9 @@ func (e *Episode) Now() string {
 	if !ok || e.Latest == nil || e.End != nil {
 		return ""
 	}
+	if e.When != field.Name() {
+		return fmt.Sprintf("Tail dependence over the whole window, which lags a change, is now %s.", figure(field, e.Latest))
+	}
 	return fmt.Sprintf("%s is now %s.", figureName(field), figure(field, e.Latest))
 }
 
@@ -45,7 +48,7 @@ func (e *Episode) field() (estimators.Field, bool) {
 }
 
 var figureNames = map[string]string{
-	"tdc": "Tail dependence over the whole window", "alpha": "The tail index of X",
+	"tdc": "Tail dependence", "alpha": "The tail index of X",
 	"var_x": "The VaR of X", "es_x": "The shortfall of X", "mes": "The shortfall of Y",
 }
 
@@ -58,10 +61,12 @@ func figureName(f estimators.Field) string {
 
 // figure writes a field as its tile does.
 func figure(f estimators.Field, r *estimators.Reading) string {
-	value := f.Of(&r.Estimate)
-	switch kind, _, _ := strings.Cut(f.Name(), "_"); kind {
-	case "u", "var", "es", "mes":
-		return humanize.Percent(value)
+	value, sides := f.Of(&r.Estimate), NewSides("X", "Y", r.Tail)
+	switch name := f.Name(); {
+	case name == "u_x", name == "var_x", name == "es_x":
+		return humanize.Percent(value) + sides.X.ofPrice(value)
+	case name == "u_y", strings.HasPrefix(name, "mes"):
+		return humanize.Percent(value) + sides.Y.ofPrice(value)
 	default:
 		return humanize.Fixed(value, 2)
 	}

@@ -61,10 +61,10 @@ func (s Sides) Tiles(e *estimators.Estimate) []Tile {
 		tdc.Detail = "95% interval " + interval
 	}
 	mes := Tile{Label: "Shortfall of " + s.Y.Name, Value: humanize.Percent(e.MES), Detail: "its mean " + s.Y.Move + " on those ticks"}
-	if !math.IsNaN(e.MESLo + e.MESHi) {
-		mes.Detail += fmt.Sprintf(" (95%%: %s to %s)", humanize.Percent(e.MESLo), humanize.Percent(e.MESHi))
-	}
 	mes.Detail += s.Y.ofPrice(e.MES)
+	if !math.IsNaN(e.MESLo + e.MESHi) {
+		mes.Detail += fmt.Sprintf("; 95%% interval %s to %s", humanize.Percent(e.MESLo), humanize.Percent(e.MESHi))
+	}
 	return []Tile{
 		tdc,
 		{Label: "Tail index α of " + s.X.Name, Value: humanize.Fixed(e.Alpha, 2), Detail: "lower is a heavier tail"},
@@ -82,7 +82,7 @@ func (s Side) ofPrice(move float64) string {
 	if share == humanize.Percent(move) {
 		return ""
 	}
-	return "; as a log return, so " + share + " of the price"
+	return " (a log return: " + share + " of the price)"
 }
 
 // Warnings puts flags in plain words.
