@@ -109,8 +109,17 @@ func between(a, b float64) relativeError {
 // product is the interval of factor · mean Θ. The two are independent in the
 // limit, so on each side their margins of error add in squares.
 func (v *intervals) product(factor float64, l relativeError, s *summary) (lo, hi float64) {
-	mean := s.meanRatio
-	own := max(s.meanSquaredRatio-mean*mean, 0) * v.perK
+	return productInterval(factor, l, s.meanRatio, v.ofMeanRatio(s))
+}
+
+// ofMeanRatio is the squared margin of error of mean Θ.
+func (v *intervals) ofMeanRatio(s *summary) float64 {
+	return max(s.meanSquaredRatio-s.meanRatio*s.meanRatio, 0) * v.perK
+}
+
+// productInterval is the interval of factor · mean, where own is the square of the
+// latter's margin of error.
+func productInterval(factor float64, l relativeError, mean, own float64) (lo, hi float64) {
 	if mean < 0 {
 		l.below, l.above = l.above, l.below
 	}

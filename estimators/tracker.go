@@ -1,6 +1,8 @@
 package estimators
 
 import (
+	"time"
+
 	"cotail/estimators/internal/exactsum"
 	"cotail/estimators/internal/ordered"
 	"cotail/window"
@@ -24,6 +26,8 @@ type Tracker struct {
 	// Over the k_α largest of each series.
 	hillX, hillY hillSum
 
+	forecaster *forecaster // only with the adaptive filter
+
 	summary  summary
 	filtered Estimate // in the window's units
 	current  Estimate // in the units of the returns
@@ -33,7 +37,8 @@ type Tracker struct {
 // State is all that a [Tracker] remembers.
 type State struct {
 	window.State
-	Anchor Anchor
+	Anchor  Anchor
+	Moments Moments
 }
 
 // NewTracker returns a Tracker with an empty window.
@@ -50,7 +55,7 @@ func NewTracker(c Config) (*Tracker, error) {
 
 // RestoreTracker returns a Tracker that carries on from s. With the same Config
 // its estimates equal the original's bit for bit. Anything but Tails and Filter
-// may differ, as for [window.Restore].
+// may differ, and the adaptive filter can take over, as for [window.Restore].
 func RestoreTracker(c Config, s State) (*Tracker, error) {
 	if err := c.Validate(); err != nil {
 		return nil, err
@@ -60,6 +65,11 @@ func RestoreTracker(c Config, s State) (*Tracker, error) {
 		return nil, err
 	}
 	t := newTracker(c, w, s.Anchor)
+	if t.forecaster != nil {
+		if err := t.forecaster.moments.restore(s.Moments, w); err != nil {
+			return nil, err
+		}
+	}
 	if w.Full() {
 		t.start()
 		t.rescale()
@@ -72,6 +82,9 @@ func newTracker(c Config, w *window.Window, anchor Anchor) *Tracker {
 	if c.Margins == Raw {
 		t.ys = ordered.New(c.K)
 	}
+	if c.Filter == window.Adaptive {
+		t.forecaster = newForecaster(c)
+	}
 	if c.CorrectBias {
 		t.hillX.squares, t.hillY.squares = new(exactsum.Sum), new(exactsum.Sum)
 	}
@@ -79,7 +92,13 @@ func newTracker(c Config, w *window.Window, anchor Anchor) *Tracker {
 }
 
 // State returns a copy of what t remembers.
-func (t *Tracker) State() State { return State{t.window.State(), t.powers.anchor} }
+func (t *Tracker) State() State {
+	s := State{State: t.window.State(), Anchor: t.powers.anchor}
+	if t.forecaster != nil {
+		s.Moments = t.forecaster.moments
+	}
+	return s
+}
 
 // Window returns the ticks behind the estimate. Do not push to it.
 func (t *Tracker) Window() *window.Window { return t.window }
@@ -94,13 +113,22 @@ func (t *Tracker) Estimate() *Estimate {
 	return &t.current
 }
 
+// SetTime gives the time of the next tick, as [window.Window.SetTime] does.
+func (t *Tracker) SetTime(at time.Time) { t.window.SetTime(at) }
+
 // Push adds a tick with the returns x and y. If [window.Check] fails, it returns
 // that error and changes nothing.
 func (t *Tracker) Push(x, y float64) error {
 	changed, err := t.window.Push(x, y)
-	switch {
-	case err != nil || !t.window.Full():
+	if err != nil {
 		return err
+	}
+	if p, ok := t.window.Last(); ok && t.forecaster != nil {
+		t.forecaster.moments.add(p)
+	}
+	switch {
+	case !t.window.Full():
+		return nil
 	case !t.started:
 		t.start()
 	case changed:
@@ -116,10 +144,13 @@ func (t *Tracker) start() {
 		t.addExceedance(p)
 	}
 	for p := range t.window.Members(window.HillX) {
-		t.hillX.add(p.X, +1)
+		t.hillX.add(t.limit(p.X), +1)
 	}
 	for p := range t.window.Members(window.HillY) {
-		t.hillY.add(p.Y, +1)
+		t.hillY.add(t.limit(p.Y), +1)
+	}
+	if t.forecaster != nil {
+		t.forecaster.start(t.window)
 	}
 	t.started = true
 	t.refresh(true, true, true)
@@ -134,35 +165,48 @@ func (t *Tracker) applySwaps() {
 	}
 	entered, left, hillX := t.window.Swap(window.HillX)
 	if hillX {
-		t.hillX.swap(entered.X, left.X)
+		t.hillX.swap(t.limit(entered.X), t.limit(left.X))
 	}
 	entered, left, hillY := t.window.Swap(window.HillY)
 	if hillY {
-		t.hillY.swap(entered.Y, left.Y)
+		t.hillY.swap(t.limit(entered.Y), t.limit(left.Y))
+	}
+	if t.forecaster != nil {
+		t.forecaster.applySwaps(t.window)
 	}
 	t.refresh(exceedances, hillX, hillY)
 }
 
+// limit is a filtered value as the sums take it: capped, with the adaptive filter.
+func (t *Tracker) limit(v float64) float64 {
+	if t.forecaster != nil {
+		return capped(v)
+	}
+	return v
+}
+
 func (t *Tracker) addExceedance(p window.Point) {
-	theta := ratio(p)
+	y := t.limit(p.Y)
+	theta := ratio(window.Point{X: t.limit(p.X), Y: y})
 	t.powers.add(theta)
 	if t.ys != nil {
 		t.ys.Insert(p.Y)
 	}
 	t.sumRatio.Add(theta)
 	t.sumSquaredRatio.Add(theta * theta)
-	t.sumY.Add(p.Y)
+	t.sumY.Add(y)
 }
 
 func (t *Tracker) removeExceedance(p window.Point) {
-	theta := ratio(p)
+	y := t.limit(p.Y)
+	theta := ratio(window.Point{X: t.limit(p.X), Y: y})
 	t.powers.remove(theta)
 	if t.ys != nil {
 		t.ys.Delete(p.Y)
 	}
 	t.sumRatio.Add(-theta)
 	t.sumSquaredRatio.Add(-theta * theta)
-	t.sumY.Add(-p.Y)
+	t.sumY.Add(-y)
 }
 
 // refresh brings the summary up to date, given which sets changed, and then
@@ -175,10 +219,10 @@ func (t *Tracker) refresh(exceedances, hillX, hillY bool) {
 		s.meanSquaredRatio = t.sumSquaredRatio.Value() / k
 	}
 	if hillX || x.HillThreshold != s.x.HillThreshold {
-		s.x.logExcess, s.x.squaredLogExcess = t.hillX.excess(x.HillThreshold, t.formulas.KAlpha)
+		s.x.logExcess, s.x.squaredLogExcess = t.hillX.excess(t.limit(x.HillThreshold), t.formulas.KAlpha)
 	}
 	if hillY || y.HillThreshold != s.y.HillThreshold {
-		s.y.logExcess, s.y.squaredLogExcess = t.hillY.excess(y.HillThreshold, t.formulas.KAlpha)
+		s.y.logExcess, s.y.squaredLogExcess = t.hillY.excess(t.limit(y.HillThreshold), t.formulas.KAlpha)
 	}
 	s.x.Margin, s.y.Margin = x, y
 	s.joint = t.window.Joint()
@@ -186,10 +230,16 @@ func (t *Tracker) refresh(exceedances, hillX, hillY bool) {
 		s.jointRaw = t.ys.Above(x.Threshold)
 	}
 	t.formulas.estimate(&t.filtered, s, t.powers.means)
+	if t.forecaster != nil {
+		t.forecaster.forecastTail(&t.filtered, s)
+	}
 	t.current = t.filtered
 }
 
 func (t *Tracker) rescale() {
+	if t.forecaster != nil {
+		t.forecaster.forecastMES(&t.filtered, &t.formulas, &t.summary)
+	}
 	x, y := t.window.Scales()
 	t.current.rescale(&t.filtered, x, y)
 }

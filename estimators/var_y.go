@@ -3,7 +3,7 @@ package estimators
 import "math"
 
 // VaRY returns the loss that Y exceeds with probability P, as [Estimate.VaRX] is
-// for X, but always from Y's own estimated tail index. It is NaN until the window
+// for X, but always from Y's own estimated tail. It is NaN until the window
 // is full, and if Y's tail is degenerate. Few ticks need it, so it is no part of
 // an Estimate.
 func (t *Tracker) VaRY() float64 {
@@ -11,9 +11,13 @@ func (t *Tracker) VaRY() float64 {
 		return math.NaN()
 	}
 	f, y := &t.formulas, &t.summary.y
+	_, scale := t.window.Scales()
+	if t.forecaster != nil && f.usable(y, y.Threshold) > 0 {
+		valueAtRisk, _ := t.forecaster.tail.forecast(&t.forecaster.y, y.Threshold)
+		return scale * valueAtRisk
+	}
 	config := f.Config
 	config.Alpha = 0
 	reach := newExtrapolation(config).reach(1/t.filtered.AlphaY, f.hill(y))
-	_, scale := t.window.Scales()
 	return scale * bounded(f.usable(y, y.HillThreshold)*reach)
 }

@@ -75,17 +75,18 @@ type Filter string
 
 // The filters.
 const (
-	EWMA     Filter = "ewma" // divide by a moving average of absolute returns
-	NoFilter Filter = "none" // take returns as they are
+	Adaptive Filter = "adaptive" // divide by a forecast that learns each series' dynamics and time of day
+	EWMA     Filter = "ewma"     // divide by a moving average of absolute returns
+	NoFilter Filter = "none"     // take returns as they are
 )
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (f *Filter) UnmarshalText(text []byte) error {
-	if parsed := Filter(text); parsed == EWMA || parsed == NoFilter {
+	if parsed := Filter(text); parsed == Adaptive || parsed == EWMA || parsed == NoFilter {
 		*f = parsed
 		return nil
 	}
-	return fmt.Errorf("%q is not a filter: use ewma or none", text)
+	return fmt.Errorf("%q is not a filter: use adaptive, ewma or none", text)
 }
 
 // Config shapes a [Window]. Every field must be set.
@@ -118,7 +119,7 @@ func (c Config) Validate() error {
 // TicksToFill returns the number of ticks after which a new Window is full, if
 // none of the first returns is zero.
 func (c Config) TicksToFill() int {
-	if c.Filter == EWMA {
+	if c.Filter != NoFilter {
 		return c.Size + filter.SeedReturns
 	}
 	return c.Size

@@ -14,6 +14,7 @@ import (
 	"iter"
 	"math"
 	"math/bits"
+	"time"
 
 	"cotail/topk"
 	"cotail/window/internal/filter"
@@ -27,9 +28,10 @@ type Top int
 
 // The sets of largest ticks.
 const (
-	Exceedances Top = iota // the K largest by X
-	HillX                  // the KAlpha largest by X
-	HillY                  // the KAlpha largest by Y
+	Exceedances  Top = iota // the K largest by X
+	HillX                   // the KAlpha largest by X
+	HillY                   // the KAlpha largest by Y
+	ExceedancesY            // the K largest by Y
 )
 
 // A Window is the last Size ticks of a pair. Adding one allocates nothing and
@@ -38,6 +40,7 @@ const (
 type Window struct {
 	config         Config
 	scaleX, scaleY filter.EWMA
+	adaptive       *filter.Adaptive // takes their place, unless it is nil
 	tailX, tailY   orientation
 
 	// Ticks are numbered as they enter. The rings are longer than Size, so the
@@ -56,19 +59,32 @@ func New(c Config) (*Window, error) {
 		return nil, err
 	}
 	ring := 1 << bits.Len(uint(c.Size))
-	return &Window{
+	w := &Window{
 		config: c,
 		scaleX: newScale(c.Filter), scaleY: newScale(c.Filter),
 		tailX: c.Tails.X.orientation(), tailY: c.Tails.Y.orientation(),
 		x: newRanking(c, ring), y: newRanking(c, ring),
 		joint: make([]int8, ring), scratch: make([]topk.ID, 0, c.K),
-	}, nil
+	}
+	if c.Filter == Adaptive {
+		w.adaptive = filter.NewAdaptive()
+	}
+	return w, nil
+}
+
+// SetTime gives the time of the next tick, from which the [Adaptive] filter learns the
+// market's hours. Call it before Standardize and Push, on every tick or on none. Times
+// must not go back. The other filters ignore them.
+func (w *Window) SetTime(t time.Time) {
+	if w.adaptive != nil {
+		w.adaptive.SetTime(t)
+	}
 }
 
 // Push adds a tick with the returns x and y, and reports whether any [Top] or
 // [Margin] changed. If [Check] fails, it returns that error and changes nothing.
 //
-// The tick is filtered by the scales known before it. With [EWMA], ticks enter
+// The tick is filtered by the scales known before it. With a filter, ticks enter
 // the window only once each series has had 30 non-zero returns to set its scale.
 func (w *Window) Push(x, y float64) (changed bool, err error) {
 	if err := Check(x, y); err != nil {
@@ -77,7 +93,10 @@ func (w *Window) Push(x, y float64) (changed bool, err error) {
 	if p, ok := w.Standardize(x, y); ok {
 		changed = w.enter(p)
 	}
-	if w.config.Filter == EWMA {
+	switch {
+	case w.adaptive != nil:
+		w.adaptive.Update(x, y)
+	case w.config.Filter == EWMA:
 		w.scaleX.Update(x)
 		w.scaleY.Update(y)
 	}
@@ -87,10 +106,15 @@ func (w *Window) Push(x, y float64) (changed bool, err error) {
 // Standardize returns the Point that pushing x and y would add, or false while
 // the filter is still learning the scales.
 func (w *Window) Standardize(x, y float64) (Point, bool) {
-	if !w.scaleX.Ready() || !w.scaleY.Ready() {
+	scaleX, scaleY, ready := w.scaleX.Value, w.scaleY.Value, w.scaleX.Ready() && w.scaleY.Ready()
+	if w.adaptive != nil {
+		scaleX, scaleY = w.adaptive.Scales()
+		ready = w.adaptive.Ready()
+	}
+	if !ready {
 		return Point{}, false
 	}
-	return Point{w.tailX.apply(w.scaleX.Standardize(x)), w.tailY.apply(w.scaleY.Standardize(y))}, true
+	return Point{w.tailX.apply(filter.Standardize(x, scaleX)), w.tailY.apply(filter.Standardize(y, scaleY))}, true
 }
 
 func (w *Window) enter(p Point) bool {
@@ -116,7 +140,15 @@ func (w *Window) Full() bool { return w.next >= topk.ID(w.config.Size) }
 
 // Scales returns what turns filtered values back into returns: the volatility
 // expected of the next tick, or 1 without a filter.
-func (w *Window) Scales() (x, y float64) { return w.scaleX.Value, w.scaleY.Value }
+func (w *Window) Scales() (x, y float64) {
+	if w.adaptive != nil {
+		return w.adaptive.Forecast()
+	}
+	return w.scaleX.Value, w.scaleY.Value
+}
+
+// Last returns the newest tick, or false if there is none.
+func (w *Window) Last() (Point, bool) { return w.point(w.next - 1), w.next > 0 }
 
 // Margins returns the order statistics of both series in a full window.
 func (w *Window) Margins() (x, y Margin) { return w.x.margin, w.y.margin }
@@ -160,6 +192,8 @@ func (w *Window) locate(top Top) (*ranking, int) {
 		return &w.x, w.x.fit
 	case HillY:
 		return &w.y, w.y.fit
+	case ExceedancesY:
+		return &w.y, w.y.exceed
 	default:
 		return &w.x, w.x.exceed
 	}

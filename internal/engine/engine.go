@@ -118,6 +118,7 @@ func (e *Engine) Step(t Tick) (Output, error) {
 	if err := e.checkTick(&t); err != nil {
 		return Output{}, err
 	}
+	e.tracker.SetTime(t.Time)
 	e.watcher.Weigh(t.X, t.Y)
 	if err := e.tracker.Push(t.X, t.Y); err != nil {
 		return Output{}, &RejectionError{ReasonBadReturn, err.Error()}

@@ -42,10 +42,10 @@ func (s *EWMA) Update(r float64) {
 	}
 }
 
-// Standardize returns r in units of the scale.
-func (s EWMA) Standardize(r float64) float64 {
+// Standardize returns r in units of a scale.
+func Standardize(r, scale float64) float64 {
 	if math.Abs(r) < SmallestReturn {
 		return 0
 	}
-	return r / s.Value
+	return r / scale
 }

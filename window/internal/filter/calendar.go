@@ -1,0 +1,177 @@
+package filter
+
+// Times are in microseconds.
+const (
+	second = 1e6
+	minute = 60 * second
+	hour   = 60 * minute
+	day    = 24 * hour
+)
+
+// A slot is a kind of tick that has a volatility of its own. The first are the half
+// hours of the day.
+type slot int
+
+const halfHours = 48
+
+const (
+	openSlot    = halfHours + iota // the first tick after a break
+	earlySlot                      // the ticks of the next five minutes
+	resumeSlot                     // the first tick after a regular pause
+	closingSlot                    // the last tick before a regular break
+	slots
+
+	noSlot slot = -1 // of daily ticks, and ticks without a time
+)
+
+// A calendar learns a market's hours from the times of its ticks.
+//
+// A tick's slot follows from the time of the tick before, so that it is known when
+// the forecast is made. Only a gap that was not expected, or that fails to come, can
+// change it.
+type calendar struct {
+	Started bool
+	Last    int64 // the time of the last tick
+	Step    int64 // about the median time between ticks; 0 until there are two
+	Opened  int64 // the time of the first tick after the last break
+	Offset  int64 // added to times, so that summer time leaves the hours as they were
+	Gaps    [6]gap
+}
+
+// A gap is a time of day at which ticks have stopped.
+type gap struct {
+	Kind       gapKind
+	Start, End int64 // the times of day of the ticks on either side
+	Seen       int64 // when it last began
+
+	// Counters that rise when the gap comes, and fall when ticks go on instead. A
+	// holiday or an early close does neither.
+	Daily  uint8
+	Weekly [7]uint8
+}
+
+type gapKind uint8
+
+const (
+	noGap    gapKind = iota
+	pauseGap         // such as lunch
+	breakGap         // such as a night or a weekend
+)
+
+// regular is the count from which a gap is expected.
+const regular = 2
+
+func (c *calendar) kindOf(wait int64) gapKind {
+	switch {
+	case wait < 10*minute || wait < 4*c.Step:
+		return noGap
+	case wait < 3*hour || wait < 8*c.Step:
+		return pauseGap
+	default:
+		return breakGap
+	}
+}
+
+func (c *calendar) intraday() bool { return c.Started && c.Step > 0 && c.Step < day/2 }
+
+// local returns the day of the week, counted from any day, and the time of day.
+func (c *calendar) local(t int64) (weekday int, timeOfDay int64) {
+	inWeek := (t + c.Offset) % (7 * day)
+	if inWeek < 0 {
+		inWeek += 7 * day
+	}
+	return int(inWeek / day), inWeek % day
+}
+
+// near reports whether two times of day are within a tolerance.
+func near(a, b, tolerance int64) bool {
+	apart := max(a-b, b-a)
+	return apart <= tolerance || apart >= day-tolerance
+}
+
+// expectedGap returns the longest kind of gap that usually follows a tick at t.
+func (c *calendar) expectedGap(t int64) gapKind {
+	kind := noGap
+	if c.Gaps[0].Kind == noGap {
+		return kind
+	}
+	weekday, timeOfDay := c.local(t)
+	for i := range c.Gaps {
+		g := &c.Gaps[i]
+		if g.Kind > kind && near(g.Start, timeOfDay, c.Step/2) && max(g.Daily, g.Weekly[weekday]) >= regular {
+			kind = g.Kind
+		}
+	}
+	return kind
+}
+
+// nextSlot returns the slot that the next tick is expected to have.
+func (c *calendar) nextSlot() slot {
+	if !c.intraday() {
+		return noSlot
+	}
+	switch c.expectedGap(c.Last) {
+	case breakGap:
+		return openSlot
+	case pauseGap:
+		return resumeSlot
+	default:
+		return c.sessionSlot()
+	}
+}
+
+// sessionSlot returns the slot of the next tick, if no gap comes before it.
+func (c *calendar) sessionSlot() slot {
+	switch {
+	case c.Last-c.Opened < 5*minute:
+		return earlySlot
+	case c.expectedGap(c.Last+c.Step) == breakGap:
+		return closingSlot
+	}
+	// This is well inside the next bar, so jitter in the times cannot change the slot.
+	_, timeOfDay := c.local(c.Last + min(c.Step, 10*minute)*3/2)
+	return slot(timeOfDay / (day / halfHours))
+}
+
+// slotAt returns the slot of the next tick, which was expected in one and comes at t.
+// A pause that was not expected changes nothing: among irregular ticks it is one of
+// the risks that the forecast has to cover.
+func (c *calendar) slotAt(t int64, expected slot) slot {
+	switch kind := c.kindOf(t - c.Last); {
+	case expected == noSlot:
+		return noSlot
+	case kind == breakGap:
+		return openSlot
+	case expected == openSlot && kind == pauseGap:
+		return resumeSlot
+	case kind == noGap && (expected == openSlot || expected == resumeSlot):
+		return c.sessionSlot()
+	default:
+		return expected
+	}
+}
+
+// advance takes a tick at t.
+func (c *calendar) advance(t int64) {
+	if !c.Started {
+		c.Started, c.Last, c.Opened = true, t, t-day
+		return
+	}
+	wait := t - c.Last
+	if wait <= 0 {
+		return
+	}
+	if c.intraday() {
+		c.learnGaps(t, c.kindOf(wait))
+	}
+	c.Last = t
+	// Step falls faster than it rises, so that of two equally common waits it is the shorter.
+	switch {
+	case c.Step == 0:
+		c.Step = wait
+	case wait > c.Step:
+		c.Step = min(wait, c.Step+c.Step/16+1)
+	default:
+		c.Step = max(wait, c.Step-c.Step/12-1)
+	}
+}

@@ -1,0 +1,86 @@
+package filter
+
+// learnGaps notes what kind of gap, if any, lay between the last tick and one at t.
+func (c *calendar) learnGaps(t int64, kind gapKind) {
+	if kind == noGap && c.Gaps[0].Kind == noGap {
+		return
+	}
+	weekday, start := c.local(c.Last)
+	var known *gap
+	for i := range c.Gaps {
+		switch g := &c.Gaps[i]; {
+		case g.Kind < kind || g.Kind == noGap || !near(g.Start, start, c.Step/2):
+		case g.Kind == kind:
+			known = g
+		default:
+			g.Daily = max(g.Daily, 1) - 1
+			g.Weekly[weekday] = max(g.Weekly[weekday], 1) - 1
+		}
+	}
+	if kind == noGap {
+		return
+	}
+	if kind == breakGap {
+		c.Opened = t
+		c.followSummerTime(t)
+	}
+	if known == nil {
+		known = c.leastUseful()
+		*known = gap{Kind: kind}
+	}
+	_, end := c.local(t)
+	known.Start, known.End, known.Seen = start, end, c.Last
+	known.Daily = min(known.Daily+1, regular+1)
+	known.Weekly[weekday] = min(known.Weekly[weekday]+1, regular)
+}
+
+// followSummerTime moves the clock if a market opens at t, an hour from its usual
+// time. If that was only a late start, the next open moves it back.
+func (c *calendar) followSummerTime(t int64) {
+	for _, shift := range [...]int64{0, hour, -hour} {
+		_, open := c.local(t + shift)
+		for i := range c.Gaps {
+			if g := &c.Gaps[i]; g.Kind == breakGap && g.isRegular() && near(g.End, open, 10*minute) {
+				c.Offset = (c.Offset + shift) % (7 * day)
+				return
+			}
+		}
+	}
+}
+
+func (g *gap) isRegular() bool {
+	for _, count := range g.Weekly {
+		if count >= regular {
+			return true
+		}
+	}
+	return g.Daily >= regular
+}
+
+// leastUseful returns the gap to forget in favour of a new one.
+func (c *calendar) leastUseful() *gap {
+	least := &c.Gaps[0]
+	for i := range c.Gaps {
+		g := &c.Gaps[i]
+		if g.Kind == noGap {
+			return g
+		}
+		if g.keepUntil() < least.keepUntil() {
+			least = g
+		}
+	}
+	return least
+}
+
+// keepUntil ranks gaps by how long they deserve to be remembered. A break gets the
+// week that a weekend takes to come again.
+func (g *gap) keepUntil() int64 {
+	switch {
+	case g.isRegular():
+		return g.Seen + 21*day
+	case g.Kind == breakGap:
+		return g.Seen + 8*day
+	default:
+		return g.Seen
+	}
+}
