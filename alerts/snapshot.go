@@ -4,8 +4,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strings"
 
 	"cotail/estimators"
+	"cotail/window"
 )
 
 // storedWatcher is a snapshot. Every later release must open it, so the types
@@ -32,6 +34,16 @@ type storedRule struct {
 	History *storedHistory `json:"history,omitempty"` // Level and Crash, of percentiles
 	Levels  *storedLevels  `json:"levels,omitempty"`  // likewise
 	Quiet   int            `json:"quiet,omitempty"`   // JointBreach and Crash
+}
+
+// adoptAdaptive lets a rule carry on when the adaptive filter takes over from ewma.
+// Both estimate the same figures, so their history still holds.
+func (s *storedRule) adoptAdaptive() {
+	const was, now = ", filter ewma", ", filter adaptive"
+	s.Definition = strings.Replace(s.Definition, was, now, 1)
+	if s.History != nil {
+		s.History.Basis = strings.Replace(s.History.Basis, was, now, 1)
+	}
 }
 
 // maxCount is more ticks than any pair has had, and far from an overflow.
@@ -97,6 +109,9 @@ func (w *Watcher) restoreRule(s *storedRule, last *estimators.Reading) (end []Al
 	if rule == nil {
 		removed := ruleState{open: s.Open, withheld: s.Withheld}
 		return removed.withdraw(last, "its rule was removed", nil), "it no longer applies to the pair, and its state was dropped", nil
+	}
+	if w.config.Filter == window.Adaptive {
+		s.adoptAdaptive()
 	}
 	note, err = rule.trigger.load(s)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"cotail/internal/config"
 	"cotail/internal/engine"
 	"cotail/internal/marketdata/simulate"
+	"cotail/window"
 )
 
 // marketSpec is the seeded market on which cotail and every peer are measured.
@@ -22,15 +23,16 @@ func returns(ticks int) [][2]float64 {
 	return drawn
 }
 
-// A pair is the product's engine with default settings, fed one return at a time.
+// A pair is the product's engine with default settings but for the window and the
+// filter, fed one return at a time.
 type pair struct {
 	settings engine.Settings
 	engine   *engine.Engine
 	ticks    int64
 }
 
-func newPair(window int) (*pair, error) {
-	cfg, err := config.Load("", config.Settings{Window: &window})
+func newPair(size int, filter window.Filter) (*pair, error) {
+	cfg, err := config.Load("", config.Settings{Window: &size, Filter: &filter})
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"cotail/estimators"
+	"cotail/window"
 )
 
 // A lap times a step function on the ticks after those that fill its window.
@@ -39,11 +40,16 @@ func (l *lap) run(ticks [][2]float64) {
 func measureTick(ctx context.Context, w *workspace) ([]row, error) {
 	const rounds, each = 21, 100_000
 	ticks := returns(rounds*each + 100_030)
-	small, err := newPair(1000)
+	// The peers compute the figures of the ewma filter, which is the less work.
+	plain, err := newPair(1000, window.EWMA)
 	if err != nil {
 		return nil, err
 	}
-	large, err := newPair(100_000)
+	small, err := newPair(1000, window.Adaptive)
+	if err != nil {
+		return nil, err
+	}
+	large, err := newPair(100_000, window.Adaptive)
 	if err != nil {
 		return nil, err
 	}
@@ -51,21 +57,24 @@ func measureTick(ctx context.Context, w *workspace) ([]row, error) {
 		{window: 1000, ticks: each, step: small.step},
 		{window: 100_000, ticks: each, step: large.step},
 		{window: 1000, ticks: each / 50, step: newRecomputer(estimators.DefaultConfig(1000)).step},
+		{window: 1000, ticks: each, step: plain.step},
 	}
 	for range rounds {
 		for _, l := range laps {
 			l.run(ticks)
 		}
 	}
-	numba, err := numbaTick(ctx, w, ticks[:laps[0].next], &small.engine.Status().Reading.Estimate)
+	numba, err := numbaTick(ctx, w, ticks[:laps[0].next], &plain.engine.Status().Reading.Estimate)
 	if err != nil {
 		return nil, err
 	}
 	base, wide, recomputed := median(laps[0].nanoseconds), median(laps[1].nanoseconds), median(laps[2].nanoseconds)
+	ewma := median(laps[3].nanoseconds)
 	ns := func(v float64) string { return fmt.Sprintf("%.0f ns", v) }
 	return []row{
-		{"A tick at n = 1000, k = 100", ns(base), "quickselect: " + ns(recomputed), fmt.Sprintf("%.0f× cheaper", recomputed/base), "50×", recomputed >= 50*base},
-		{"The same", ns(base), "numba: " + ns(numba), fmt.Sprintf("%.1f× cheaper", numba/base), "cheaper", numba > base},
+		{"A tick at n = 1000, k = 100", ns(base), "ewma: " + ns(ewma), fmt.Sprintf("%.2f× the cost", base/ewma), "at most 1.3×", base <= 1.3*ewma},
+		{"The same with ewma", ns(ewma), "quickselect: " + ns(recomputed), fmt.Sprintf("%.0f× cheaper", recomputed/ewma), "50×", recomputed >= 50*ewma},
+		{"The same with ewma", ns(ewma), "numba: " + ns(numba), fmt.Sprintf("%.1f× cheaper", numba/ewma), "cheaper", numba > ewma},
 		{"A tick at n = 100,000, k = 10,000", ns(wide), "n = 1000: " + ns(base), fmt.Sprintf("%.1f× the cost", wide/base), "at most 3×", wide <= 3*base},
 	}, nil
 }

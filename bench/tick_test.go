@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"cotail/estimators"
+	"cotail/window"
 )
 
 func benchmarkTicks(b *testing.B, window int, step func(x, y float64)) {
@@ -22,15 +23,18 @@ func benchmarkTicks(b *testing.B, window int, step func(x, y float64)) {
 
 // BenchmarkTick is all of a tick: filter, window, every estimate and the detector.
 func BenchmarkTick(b *testing.B) {
-	for _, window := range []int{1000, 100_000} {
-		b.Run(fmt.Sprintf("cotail/n=%d", window), func(b *testing.B) {
-			p, err := newPair(window)
+	run := func(name string, size int, filter window.Filter) {
+		b.Run(fmt.Sprintf("%s/n=%d", name, size), func(b *testing.B) {
+			p, err := newPair(size, filter)
 			if err != nil {
 				b.Fatal(err)
 			}
-			benchmarkTicks(b, window, p.step)
+			benchmarkTicks(b, size, p.step)
 		})
 	}
+	run("cotail", 1000, window.Adaptive)
+	run("cotail", 100_000, window.Adaptive)
+	run("ewma", 1000, window.EWMA)
 	b.Run("quickselect/n=1000", func(b *testing.B) {
 		benchmarkTicks(b, 1000, newRecomputer(estimators.DefaultConfig(1000)).step)
 	})
@@ -38,7 +42,7 @@ func BenchmarkTick(b *testing.B) {
 
 // The peer must do the same work, or the ratio means nothing.
 func TestRecomputingGivesTheEnginesEstimates(t *testing.T) {
-	p, err := newPair(1000)
+	p, err := newPair(1000, window.EWMA)
 	if err != nil {
 		t.Fatal(err)
 	}

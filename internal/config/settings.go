@@ -24,10 +24,10 @@ type Settings struct {
 	K               *int                `yaml:"k" placeholder:"N" help:"Exceedances: the largest ticks, on which estimates rest (default: window/10)."`
 	KAlpha          *int                `yaml:"k_alpha" placeholder:"N" help:"Largest ticks that estimate the tail index (default: k/2)."`
 	Alpha           *float64            `yaml:"alpha" placeholder:"INDEX" help:"A known tail index (default: estimated)."`
-	CorrectBias     *bool               `yaml:"correct_bias" help:"Correct the bias of the estimated tail index: truer shortfalls, noisier estimates (default: off)."`
+	CorrectBias     *bool               `yaml:"correct_bias" help:"Correct the bias of the tail index, which makes it noisier; with filter ewma or none, that of the shortfalls too (default: off)."`
 	Tail            *window.Tails       `yaml:"tail" placeholder:"TAIL" help:"lower (losses; the default), upper, abs, or one for each series, as in lower:upper."`
 	Margins         *estimators.Margins `yaml:"margins" placeholder:"HOW" help:"scaled (the default), or raw, as in the paper."`
-	Filter          *window.Filter      `yaml:"filter" placeholder:"HOW" help:"Volatility filter: ewma (the default, except in analyze) or none."`
+	Filter          *window.Filter      `yaml:"filter" placeholder:"HOW" help:"Volatility filter: adaptive (the default), ewma, or none (the default in analyze)."`
 	P               *float64            `yaml:"p" placeholder:"PROBABILITY" help:"Tail probability of var_x, es_x and mes (default: 0.01)."`
 	FalseAlarmEvery *float64            `yaml:"false_alarm_every" placeholder:"TICKS" help:"Mean ticks between false jump alerts, for each pair (default: 5000)."`
 	MaxReturn       *float64            `yaml:"max_return" placeholder:"SIZE" help:"Reject a tick with a larger return, up or down (default: off)."`

@@ -88,6 +88,7 @@ type Engine struct {
 	warmingUp bool               // the last tick was warm-up
 	ticks     int64              // accepted so far
 	reading   estimators.Reading // its Time and Seq are the last tick's
+	breaches  Breaches
 }
 
 // New returns the Engine of a pair that has had no tick.
@@ -118,12 +119,17 @@ func (e *Engine) Step(t Tick) (Output, error) {
 	if err := e.checkTick(&t); err != nil {
 		return Output{}, err
 	}
+	forecast := math.NaN()
+	if estimate := e.tracker.Estimate(); estimate != nil {
+		forecast = estimate.VaRX
+	}
 	e.tracker.SetTime(t.Time)
 	e.watcher.Weigh(t.X, t.Y)
 	if err := e.tracker.Push(t.X, t.Y); err != nil {
 		return Output{}, &RejectionError{ReasonBadReturn, err.Error()}
 	}
 	e.ticks++
+	e.breaches.add(forecast, e.settings.P, e.settings.Tails.X.Orient(t.X))
 	e.warmingUp = t.WarmUp
 	e.reading.Time, e.reading.Seq = t.Time.UTC(), t.Seq
 	estimate := e.tracker.Estimate()

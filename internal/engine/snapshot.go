@@ -16,8 +16,12 @@ import (
 // A snapshot is a version byte, the length of the header as a little-endian
 // uint32, the header as JSON, and then the window's ticks, oldest first, each as
 // two little-endian float64. Every later release must open it.
+//
+// Version 2 is the same with the adaptive filter, which the first release would take
+// for damage. Pairs with another filter still write version 1.
 const (
-	snapshotVersion = 1
+	firstVersion    = 1
+	snapshotVersion = 2
 	prefixBytes     = 5
 	pointBytes      = 16
 )
@@ -43,7 +47,17 @@ type header struct {
 	AnchorAlpha float64 `json:"anchor_alpha"`
 	AnchorC     float64 `json:"anchor_c"`
 
+	Adaptive []byte        `json:"adaptive,omitempty"`
+	Moments  storedMoments `json:"moments,omitzero"`
+	Breaches Breaches      `json:"breaches,omitzero"`
+
 	Alerts json.RawMessage `json:"alerts"`
+}
+
+type storedMoments struct {
+	Count  int        `json:"count"`
+	Recent [3]float64 `json:"recent"`
+	Long   [3]float64 `json:"long"`
 }
 
 // Snapshot returns all that affects the pair's later output.
@@ -58,13 +72,18 @@ func (e *Engine) Snapshot() ([]byte, error) {
 		Window: e.settings.Size, Tails: e.settings.Tails, Filter: e.settings.Filter,
 		ScaleX: s.ScaleX.Value, SeenX: s.ScaleX.Seen, ScaleY: s.ScaleY.Value, SeenY: s.ScaleY.Seen,
 		AnchorAlpha: s.Anchor.Alpha, AnchorC: s.Anchor.C,
+		Adaptive: s.Adaptive, Moments: storedMoments(s.Moments), Breaches: e.breaches,
 		Alerts: watcher,
 	})
 	if err != nil {
 		return nil, err
 	}
+	version := byte(firstVersion)
+	if s.Adaptive != nil {
+		version = snapshotVersion
+	}
 	b := make([]byte, 0, prefixBytes+len(head)+pointBytes*len(s.Points))
-	b = binary.LittleEndian.AppendUint32(append(b, snapshotVersion), uint32(len(head)))
+	b = binary.LittleEndian.AppendUint32(append(b, version), uint32(len(head)))
 	b = append(b, head...)
 	for _, p := range s.Points {
 		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(p.X))
@@ -87,6 +106,10 @@ func decode(data []byte) (h header, s estimators.State, err error) {
 	if err := json.Unmarshal(body[:size], &h); err != nil {
 		return h, s, fmt.Errorf("the snapshot's header: %w", err)
 	}
+	if !h.Breaches.valid() || (h.Filter == window.Adaptive) != (len(h.Adaptive) > 0) {
+		return h, s, errors.New("the snapshot's header is impossible")
+	}
+	s.Adaptive, s.Moments = h.Adaptive, estimators.Moments(h.Moments)
 	s.ScaleX, s.ScaleY = window.Scale{Value: h.ScaleX, Seen: h.SeenX}, window.Scale{Value: h.ScaleY, Seen: h.SeenY}
 	s.Anchor = estimators.Anchor{Alpha: h.AnchorAlpha, C: h.AnchorC}
 	body = body[size:]
@@ -120,6 +143,9 @@ func Restore(data []byte, s Settings) (*Engine, Changes, error) {
 		return nil, Changes{}, err
 	}
 	e.ticks, e.warmingUp = h.Ticks, h.WarmUp
+	if h.carriesOver(s.Config) {
+		e.breaches = h.Breaches
+	}
 	e.reading.Time, e.reading.Seq = h.Time.UTC(), h.Seq
 	if estimate := tracker.Estimate(); estimate != nil {
 		e.reading.Estimate = *estimate
@@ -131,15 +157,23 @@ func Restore(data []byte, s Settings) (*Engine, Changes, error) {
 	return e, Changes{append(notes, ruleNotes...), ended}, nil
 }
 
+// carriesOver reports whether the stored window's ticks mean the same under c.
+func (h *header) carriesOver(c estimators.Config) bool {
+	return h.Tails == c.Tails && (h.Filter == c.Filter || h.Filter == window.EWMA && c.Filter == window.Adaptive)
+}
+
 // restoreTracker keeps what still applies of a stored window, and says what does not.
 func restoreTracker(h *header, state estimators.State, c estimators.Config) (*estimators.Tracker, []string, error) {
-	if h.Tails != c.Tails || h.Filter != c.Filter {
+	if !h.carriesOver(c) {
 		tracker, err := estimators.NewTracker(c)
 		return tracker, []string{fmt.Sprintf(
 			"the window starts empty: it held ticks for tail %s and filter %s, and the settings are now %s and %s",
 			h.Tails, h.Filter, c.Tails, c.Filter)}, err
 	}
 	var notes []string
+	if h.Filter != c.Filter {
+		notes = append(notes, "the filter was ewma and is now adaptive: the window and the alerts carry on")
+	}
 	switch held := len(state.Points); {
 	case held > c.Size:
 		notes = append(notes, fmt.Sprintf(

@@ -49,7 +49,7 @@ func TestARestoreAtAnyTickChangesNoOutput(t *testing.T) {
 	for seed := range uint64(6) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		s := everyRule(40 + rng.IntN(120))
-		s.Filter = []window.Filter{window.EWMA, window.NoFilter}[seed%2]
+		s.Filter = []window.Filter{window.Adaptive, window.EWMA, window.NoFilter}[seed%3]
 		// Without a filter these figures repeat, and a digest's sort meets ties.
 		s.Rules = append(s.Rules, alerts.Rule{Name: "ties", Severity: alerts.Info,
 			When: alerts.Level{Field: field("tdc_empirical"), Threshold: 70, Clear: 60, Percentile: true}})
@@ -151,7 +151,7 @@ func TestADamagedSnapshotIsRefused(t *testing.T) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
-	if _, _, err := engine.Restore(append([]byte{2}, good[1:]...), s); !errors.Is(err, engine.ErrNewerFormat) {
+	if _, _, err := engine.Restore(append([]byte{3}, good[1:]...), s); !errors.Is(err, engine.ErrNewerFormat) {
 		t.Errorf("a later format: got %v", err)
 	}
 }

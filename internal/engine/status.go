@@ -20,6 +20,7 @@ type Status struct {
 	Firing    []alerts.Alert      `json:"firing"`
 	// Withheld are firing too, but since warm-up. The next live tick publishes them.
 	Withheld []alerts.Alert `json:"withheld,omitempty"`
+	Breaches Breaches       `json:"breaches"`
 }
 
 // Status returns a copy of where the pair stands.
@@ -28,6 +29,7 @@ func (e *Engine) Status() Status {
 		Pair: e.reading.Pair, Ticks: e.ticks, Time: e.reading.Time, WarmingUp: e.warmingUp,
 		Filled: e.tracker.Window().Len(), Window: e.settings.Size,
 		Detector: e.watcher.Progress(), Firing: e.watcher.Firing(), Withheld: e.watcher.Withheld(),
+		Breaches: e.breaches,
 	}
 	if e.tracker.Estimate() != nil {
 		s.Reading = new(e.reading)

@@ -18,7 +18,7 @@ func TestNoAcceptedTickSpoilsASnapshotOrAMessage(t *testing.T) {
 	for seed := range uint64(60) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		s := everyRule(20 + rng.IntN(40))
-		s.Filter = []window.Filter{window.EWMA, window.NoFilter}[seed%2]
+		s.Filter = []window.Filter{window.Adaptive, window.EWMA, window.NoFilter}[seed%3]
 		s.Margins = []estimators.Margins{estimators.Scaled, estimators.Raw}[seed/2%2]
 		s.CorrectBias = seed/4%2 == 0
 		if seed%5 == 0 {

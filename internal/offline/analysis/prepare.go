@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"cotail/estimators"
 	"cotail/internal/format/humanize"
@@ -52,7 +53,7 @@ func prepare(a marketdata.Aligned, targets int, s Settings) (*prepared, error) {
 		if 1 <= i && i <= targets {
 			tail = s.Tails.Y
 		}
-		values, scale, err := standardize(returns, kept, tail, s.Filter)
+		values, scale, err := standardize(a.Times, returns, kept, tail, s.Filter)
 		if err != nil {
 			return nil, err
 		}
@@ -115,13 +116,14 @@ func accepted(a marketdata.Aligned, maxReturn float64) []int {
 
 // standardize filters a series, by way of a minimal window. The first returns
 // yield no value if the filter needs them to set its scale.
-func standardize(returns []float64, kept []int, tail window.Tail, filter window.Filter) (values []float64, scale float64, err error) {
+func standardize(times []int64, returns []float64, kept []int, tail window.Tail, filter window.Filter) (values []float64, scale float64, err error) {
 	w, err := window.New(window.Config{Size: 2, K: 1, KAlpha: 1, Tails: window.Tails{X: tail, Y: tail}, Filter: filter})
 	if err != nil {
 		return nil, 0, err
 	}
 	values = make([]float64, 0, len(kept))
 	for _, i := range kept {
+		w.SetTime(time.Unix(0, times[i]))
 		if p, ok := w.Standardize(returns[i], returns[i]); ok {
 			values = append(values, p.X)
 		}

@@ -5,6 +5,7 @@ package backtest
 import (
 	"context"
 	"math"
+	"time"
 
 	"cotail/estimators"
 	"cotail/internal/engine"
@@ -52,7 +53,7 @@ func Run(ctx context.Context, pair marketdata.Pair, s engine.Settings, progress 
 				continue
 			}
 			r.forecast(Breach{Time: pair.Times[i], X: s.Tails.X.Orient(x), Y: s.Tails.Y.Orient(y)})
-			if err := r.push(x, y); err != nil {
+			if err := r.push(time.Unix(0, pair.Times[i]), x, y); err != nil {
 				return Result{}, err
 			}
 		}
@@ -118,11 +119,13 @@ func (r *runner) forecast(tick Breach) {
 	}
 }
 
-func (r *runner) push(x, y float64) error {
+func (r *runner) push(at time.Time, x, y float64) error {
 	for _, baseline := range r.baselines {
+		baseline.window.SetTime(at)
 		if _, err := baseline.window.Push(x, y); err != nil {
 			return err
 		}
 	}
+	r.tracker.SetTime(at)
 	return r.tracker.Push(x, y)
 }
