@@ -12,6 +12,7 @@ import (
 
 	"cotail/internal/format/humanize"
 	"cotail/internal/format/nullable"
+	"cotail/window"
 )
 
 // Significance is the p-value under which a test rejects.
@@ -150,7 +151,7 @@ func WriteText(w io.Writer, results []Result) {
 
 // overstates reports whether the forecasts show the usual bias of Hill's estimator.
 func (r Result) overstates() bool {
-	return r.Settings.Alpha == 0 && !r.Settings.CorrectBias && r.ESRatio+2*r.ESRatioSE < 1
+	return r.Settings.Filter != window.Adaptive && r.Settings.Alpha == 0 && !r.Settings.CorrectBias && r.ESRatio+2*r.ESRatioSE < 1
 }
 
 func (r Result) writeText(w io.Writer) {
