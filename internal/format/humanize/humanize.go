@@ -71,6 +71,15 @@ func Time(t time.Time) string {
 	return t.Format("2006-01-02 15:04:05.999")
 }
 
+// TimeUTC is [Time] for text that travels without a legend: a time of day names its zone.
+func TimeUTC(t time.Time) string {
+	text := Time(t)
+	if len(text) > len(time.DateOnly) {
+		text += " UTC"
+	}
+	return text
+}
+
 // Span writes a length of time roughly, in the unit that suits it: "3.5 days".
 // It takes seconds because a time.Duration ends at 292 years.
 func Span(seconds float64) string {

@@ -17,3 +17,9 @@ func (f Float) MarshalJSON() ([]byte, error) {
 	}
 	return []byte("null"), nil
 }
+
+// UnmarshalJSON implements [json.Unmarshaler]. Null becomes NaN.
+func (f *Float) UnmarshalJSON(data []byte) error {
+	*f = Float(math.NaN())
+	return json.Unmarshal(data, (*float64)(f))
+}

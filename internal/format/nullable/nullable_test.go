@@ -14,3 +14,13 @@ func TestOnlyFiniteFloatsAreNumbers(t *testing.T) {
 		t.Errorf("got %s, %v", got, err)
 	}
 }
+
+func TestNullIsReadAsNaN(t *testing.T) {
+	var got []nullable.Float
+	if err := json.Unmarshal([]byte("[null,1.5]"), &got); err != nil {
+		t.Fatal(err)
+	}
+	if !math.IsNaN(float64(got[0])) || got[1] != 1.5 {
+		t.Errorf("read %v", got)
+	}
+}
