@@ -25,6 +25,7 @@ type Book struct {
 	DropSpikes bool         `yaml:"drop_spikes"`
 	Pairs      *bool        `yaml:"pairs"`
 	Positions  string       `yaml:"positions"`
+	WhatIf     Fall         `yaml:"what_if"`
 	Timing
 }
 

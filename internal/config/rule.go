@@ -10,6 +10,7 @@ import (
 	"cotail/alerts"
 	"cotail/estimators"
 	"cotail/internal/config/pattern"
+	"cotail/internal/engine/book"
 )
 
 // What a rule can watch, besides the figures of an estimate.
@@ -56,8 +57,9 @@ func (r *Rule) matches(pair string) bool { return r.Match.Match(pair) }
 
 func (r *Rule) validate() error {
 	r.Name, r.Severity = cmp.Or(r.Name, r.When), cmp.Or(r.Severity, alerts.Warning)
+	r.When = cmp.Or(bookAliases[r.When], r.When)
 	r.Runbook = strings.Join(strings.Fields(r.Runbook), " ")
-	choices := []string{whenJump, whenDrop, whenBreach, whenCrash, whenSilent}
+	choices := append([]string{whenJump, whenDrop, whenBreach, whenCrash, whenSilent, book.WhenJump}, book.Figures()...)
 	for field := range estimators.Fields() {
 		choices = append(choices, field.Name())
 		if field.Name() == r.When {
@@ -82,6 +84,8 @@ func (r *Rule) validate() error {
 	switch {
 	case r.level.Field.Name() != "":
 		return r.resolveLevel()
+	case r.watchesBookFigure():
+		return r.resolveBookLevel()
 	case valueOr(r.FalseAlarmEvery, 1) < 1:
 		return errorAt("false_alarm_every", "%g is out of range; use a number of ticks, such as 5000", *r.FalseAlarmEvery)
 	case valueOr(r.HoldTicks, 1) < 1:
@@ -98,14 +102,14 @@ func (r *Rule) validate() error {
 
 // checkKeys refuses a key that this kind of rule would ignore.
 func (r *Rule) checkKeys() error {
-	figure, onFigure := r.level.Field.Name() != "", "a figure, such as mes or tdc"
+	figure, onFigure := r.level.Field.Name() != "" || r.watchesBookFigure(), "a figure, such as mes or tdc"
 	crash := r.When == whenCrash
 	for _, key := range []struct {
 		name         string
 		set, applies bool
 		appliesTo    string
 	}{
-		{"false_alarm_every", r.FalseAlarmEvery != nil, r.When == whenJump || r.When == whenDrop, "tdc_jump or tdc_drop"},
+		{"false_alarm_every", r.FalseAlarmEvery != nil, r.When == whenJump || r.When == whenDrop || r.When == book.WhenJump, "tdc_jump, tdc_drop or book_jump"},
 		{"above", r.Above != nil, figure || crash, "crash, or " + onFigure},
 		{"below", r.Below != nil, figure, onFigure},
 		{"above_percentile", r.AbovePercentile != nil, figure || crash, "crash, or " + onFigure},

@@ -4,19 +4,27 @@ import (
 	"fmt"
 	"strings"
 
+	"cotail/internal/engine/book"
 	"cotail/internal/format/humanize"
 )
 
 // DescribeRules returns a line for each rule in force.
 func (c *Config) DescribeRules() []string {
 	rules := c.rulesInForce()
+	if len(c.Books) == 0 {
+		rules = rules[:len(rules)-len(c.defaultBookRules())]
+	}
 	lines := make([]string, len(rules))
 	for i, r := range rules {
-		pairs := "all pairs"
-		if r.Match != nil {
-			pairs = "pairs " + strings.Trim(fmt.Sprintf("%q", r.Match), "[]")
+		kind := "pairs"
+		if r.watchesBook() {
+			kind = "books"
 		}
-		lines[i] = fmt.Sprintf("%s (%s, %s): %s", r.Name, r.Severity, pairs, r.describe())
+		scope := "all " + kind
+		if r.Match != nil {
+			scope = kind + " " + strings.Trim(fmt.Sprintf("%q", r.Match), "[]")
+		}
+		lines[i] = fmt.Sprintf("%s (%s, %s): %s", r.Name, r.Severity, scope, r.describe())
 	}
 	return lines
 }
@@ -29,6 +37,8 @@ func (r *Rule) describe() string {
 	switch r.When {
 	case whenJump:
 		return "tail dependence jumps" + every
+	case book.WhenJump:
+		return "the members begin to move together" + every
 	case whenDrop:
 		return "tail dependence drops" + every
 	case whenBreach:
@@ -37,6 +47,9 @@ func (r *Rule) describe() string {
 		return r.describeCrash()
 	case whenSilent:
 		return fmt.Sprintf("no tick for %s, %s", *r.After, r.Hours)
+	}
+	if r.watchesBookFigure() {
+		return r.describeBookLevel()
 	}
 	l, side, unit := r.level, "above", ""
 	if l.Below {

@@ -19,12 +19,14 @@ func (c *Config) checkRules() error {
 	return nil
 }
 
-// rulesInForce returns the configured rules, or the default one if the section is absent.
+// rulesInForce returns the configured rules, or the default one if the section is
+// absent, and then the default rule of books.
 func (c *Config) rulesInForce() []Rule {
-	if c.Rules == nil {
-		return []Rule{{Name: engine.DefaultRule, When: whenJump, Severity: alerts.Warning}}
+	rules := c.Rules
+	if rules == nil {
+		rules = []Rule{{Name: engine.DefaultRule, When: whenJump, Severity: alerts.Warning}}
 	}
-	return c.Rules
+	return slices.Concat(rules, c.defaultBookRules())
 }
 
 // RuleNames returns the names of the rules in force.
@@ -44,7 +46,7 @@ func (c *Config) applyRules(pair string, s *engine.Settings) {
 	s.Rules = []alerts.Rule{}
 	for i := range c.Rules {
 		r := &c.Rules[i]
-		if r.When == whenSilent || !r.matches(pair) {
+		if r.When == whenSilent || r.watchesBook() || !r.matches(pair) {
 			continue
 		}
 		every := valueOr(cmp.Or(c.flags.FalseAlarmEvery, r.FalseAlarmEvery), s.FalseAlarmEvery)

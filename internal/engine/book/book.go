@@ -55,7 +55,7 @@ func New(name string, s Settings) (*Book, error) {
 	}
 	b := &Book{name: name, settings: s, history: newHistory(s.historyTicks()), pool: pooled.New(s.Size)}
 	b.x = b.newAsset(s.X)
-	b.portfolio.Realised = unknownLoss()
+	b.portfolio.realised = unknownLoss()
 	for _, rule := range s.Rules {
 		b.rules = append(b.rules, newRuleState(rule, s.Size))
 	}

@@ -23,9 +23,9 @@ type portfolio struct {
 	loss    *engine.Engine // nil without positions
 	returns []float64      // a ring of what it was given
 
-	Realised
-	shares shares
-	whatIf whatIf
+	realised Realised
+	shares   shares
+	whatIf   whatIf
 }
 
 // A holding is a position and what it is worth.
@@ -74,7 +74,7 @@ func (h *holding) worth() (value float64, priced bool) {
 func (b *Book) realise() {
 	p, tick := &b.portfolio, b.history.newest()
 	if p.loss == nil {
-		p.Realised.forget()
+		p.realised.forget()
 		return
 	}
 	slot, profit := b.history.slot(tick), 0.0
@@ -83,7 +83,7 @@ func (b *Book) realise() {
 			profit += h.value * h.asset.returns[slot]
 		}
 	}
-	p.Realised.record(0-profit, b.estimate.VaR, b.estimate.ES)
+	p.realised.record(0-profit, b.estimate.VaR, b.estimate.ES)
 	p.returns[slot] = p.fraction(profit)
 	b.pushReturn(tick)
 	p.shares.outdated = p.shares.outdated || exceedancesChanged(p.tracker(), &p.shares.threshold)

@@ -17,7 +17,7 @@ func (b *Book) refresh() {
 		N: s.Size, Filled: b.x.tracker().Window().Len(), P: s.P,
 		VaR: null, ES: null, Gross: null, Net: null,
 		WhatIf:   WhatIf{Fall: s.WhatIf, Loss: null, CoVaR: null},
-		Realised: b.portfolio.Realised,
+		Realised: b.portfolio.realised,
 
 		Contributions: emptied(e.Contributions), Members: emptied(e.Members), Firing: e.Firing,
 		Unpriced: emptied(e.Unpriced), Stale: emptied(e.Stale), ShortHistory: emptied(e.ShortHistory),

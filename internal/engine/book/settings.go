@@ -42,7 +42,7 @@ func (s Settings) resolved() (Settings, error) {
 	case s.X == "":
 		return s, errors.New("a book needs an X")
 	case math.IsNaN(s.WhatIf) || s.WhatIf < 0 || s.WhatIf >= 1:
-		return s, fmt.Errorf("X cannot fall by %g: use a fraction such as 0.05", s.WhatIf)
+		return s, fmt.Errorf("the what-if fall is %g: use a fraction such as 0.05", s.WhatIf)
 	}
 	return s, errors.Join(s.Validate(), validateRules(s.Rules))
 }

@@ -14,7 +14,7 @@ import (
 func (b *Book) Snapshot() ([]byte, error) {
 	p := &b.portfolio
 	assets, series := slices.Concat([]*asset{b.x}, b.members), b.pool.State()
-	h := header{Book: b.name, Last: b.last, Ticks: b.history.ticks, Holdings: p.holdings, Realised: p.Realised}
+	h := header{Book: b.name, Last: b.last, Ticks: b.history.ticks, Holdings: p.holdings, Realised: p.realised}
 	for i, a := range assets {
 		h.Assets = append(h.Assets, storedAsset{a.quote, series[i].Scale, series[i].Seen, series[i].Still})
 	}
@@ -118,7 +118,7 @@ func (b *Book) restoreSeries(parts *partReader, ticks int, s engine.Settings) (*
 
 func (b *Book) restorePortfolio(h *header, parts *partReader, ticks int) error {
 	p := &b.portfolio
-	p.Realised = h.Realised
+	p.realised = h.Realised
 	if len(p.holdings) == 0 {
 		return nil
 	}

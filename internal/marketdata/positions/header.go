@@ -26,17 +26,17 @@ const (
 	roles
 )
 
-// headings are the names of each role's column, without case, accents or
+// headings are the names of each role's column, in any case, accents or
 // punctuation. Of two in one table the earlier here is taken.
 var headings = [roles][]string{
-	symbolColumn: strings.Fields(`symbol ticker tickersymbol symbols tickers sym symbole simbolo instrument
+	symbolColumn: strings.Fields(`symbol ticker tickersymbol symbols tickers sym symbole símbolo instrument
 		financialinstrument code security asset stock name`),
 	valueColumn: strings.Fields(`value marketvalue mktvalue mktval mv currentvalue positionvalue netvalue exposure
 		netexposure notional marktwert kurswert wert valeur valor valore controvalore`),
-	quantityColumn: strings.Fields(`quantity qty netquantity netqty shares sharesheld units anzahl stuck stuckzahl
-		menge quantite cantidad quantidade quantita`),
+	quantityColumn: strings.Fields(`quantity qty netquantity netqty shares sharesheld units anzahl stück stückzahl
+		menge quantité cantidad quantidade quantità`),
 	sideColumn:     strings.Fields(`side longshort ls direction buysell`),
-	currencyColumn: strings.Fields(`currency ccy wahrung devise moneda valuta`),
+	currencyColumn: strings.Fields(`currency ccy währung devise moneda valuta`),
 	bookColumn:     {"book"},
 	dateColumn:     strings.Fields(`asof asofdate date datum time`),
 }
@@ -139,7 +139,7 @@ func findColumns(header row) (columns [roles]int) {
 	for role, known := range headings {
 		columns[role] = -1
 		for _, heading := range slices.Backward(known) {
-			if column := slices.Index(names, heading); column >= 0 {
+			if column := slices.Index(names, normalized(heading)); column >= 0 {
 				columns[role] = column
 			}
 		}
