@@ -53,6 +53,7 @@ func (w *world) distinctAlerts() (all []alerts.Alert) {
 }
 
 func TestTheSameTicksAfterAResetGiveNewAlerts(t *testing.T) {
+	t.Parallel()
 	for _, action := range []command.Action{command.Reset, command.Retire} {
 		t.Run(string(action), func(t *testing.T) {
 			w := newWorld(t)

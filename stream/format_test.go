@@ -39,6 +39,7 @@ func fixtureMarket() (before, after []stream.Tick) {
 
 // The files in testdata are never changed: every release must open them all.
 func TestEveryStoredFormatOpens(t *testing.T) {
+	t.Parallel()
 	paths, _ := filepath.Glob(filepath.Join("testdata", "checkpoint-*.json"))
 	if len(paths) == 0 {
 		t.Fatal("there is no fixture")

@@ -82,6 +82,7 @@ func TestTicksLostToRetention(t *testing.T) {
 }
 
 func TestTickTopicRecreated(t *testing.T) {
+	t.Parallel()
 	for _, when := range []string{"running", "stopped"} {
 		t.Run(when, func(t *testing.T) {
 			w := newWorld(t)
@@ -115,6 +116,7 @@ func TestTickTopicRecreated(t *testing.T) {
 // An instance that wakes after it was replaced has its commits refused, and may
 // find that ticks which only its successor saw are gone.
 func TestOnlyTheOwnerCrossesABreakInTheLog(t *testing.T) {
+	t.Parallel()
 	ticks := market(1, 400)
 	for name, seen := range map[string]int{"with a checkpoint": 200, "before its first tick": 0} {
 		t.Run(name, func(t *testing.T) {

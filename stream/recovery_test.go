@@ -112,6 +112,7 @@ func TestNoCheckpointBeforeItsOutput(t *testing.T) {
 }
 
 func TestDamagedCheckpoint(t *testing.T) {
+	t.Parallel()
 	flip := func(r *kgo.Record) { r.Value[len(r.Value)/2] ^= 1 }
 	for name, c := range map[string]struct {
 		keys     string
@@ -144,6 +145,7 @@ func TestDamagedCheckpoint(t *testing.T) {
 }
 
 func TestNewerCheckpointStopsTheService(t *testing.T) {
+	t.Parallel()
 	const versionAt, snapshotAt = 5, 10
 	for name, at := range map[string]int{"record": versionAt, "snapshot": snapshotAt} {
 		t.Run(name, func(t *testing.T) {
@@ -190,6 +192,7 @@ func TestFaultInSettingsIsNotTakenForDamage(t *testing.T) {
 }
 
 func TestStateTopicMustKeepCheckpoints(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		configs map[string]string
 		refused bool

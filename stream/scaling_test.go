@@ -82,6 +82,7 @@ func TestNewPartitionsAreNoticed(t *testing.T) {
 }
 
 func TestPairOnTwoPartitions(t *testing.T) {
+	t.Parallel()
 	const pair, n = "x/y0", 12
 	java, librdkafka := kafka.Partitioners([]byte(pair), n)
 	before, _ := kafka.Partitioners([]byte(pair), 7)

@@ -66,6 +66,7 @@ func TestMutualTLS(t *testing.T) {
 }
 
 func TestSASL(t *testing.T) {
+	t.Parallel()
 	for _, mechanism := range []string{"plain", "scram-sha-256", "scram-sha-512"} {
 		t.Run(mechanism, func(t *testing.T) {
 			w := newWorld(t, kfake.EnableSASL(), kfake.Superuser(strings.ToUpper(mechanism), "desk", password))

@@ -65,6 +65,7 @@ func TestLiveEqualsReplay(t *testing.T) {
 
 	for _, sender := range []string{"feed", "kcat"} {
 		t.Run(sender, func(t *testing.T) {
+			t.Parallel()
 			_, broker := launch(t, "", "broker", "--listen", "127.0.0.1:0")
 			if sender == "feed" {
 				outputOf(t, nil, "monitor", "feed", spy, tlt, "--brokers", broker)

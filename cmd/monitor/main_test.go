@@ -1,6 +1,7 @@
 package main
 
 import (
+	"flag"
 	"path/filepath"
 	"strconv"
 	"testing"
@@ -11,11 +12,13 @@ import (
 )
 
 func TestMain(m *testing.M) {
+	_ = flag.Set("test.parallel", "4") // the longest tests mostly wait; the command line still wins
 	testscript.Main(m, map[string]func(){"monitor": main})
 }
 
-// TestScripts runs the stories in testdata/script against the real program.
+// TestScripts runs the scripts in testdata/script against the real program.
 func TestScripts(t *testing.T) {
+	t.Parallel()
 	testscript.Run(t, testscript.Params{
 		Dir:                 filepath.Join("testdata", "script"),
 		RequireExplicitExec: true,
