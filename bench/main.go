@@ -56,7 +56,7 @@ func run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	w, err := openWorkshop(ctx)
+	w, err := openWorkspace(ctx)
 	if err != nil {
 		return err
 	}

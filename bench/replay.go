@@ -16,9 +16,9 @@ type contender struct {
 	seconds, peakMB float64 // the median run, and the most of any
 }
 
-// race runs the contenders in turn several times, so that a busy spell on the
+// timeInTurn runs the contenders in turn several times, so that a busy spell on the
 // machine slows them all.
-func race(ctx context.Context, contenders ...*contender) error {
+func timeInTurn(ctx context.Context, contenders ...*contender) error {
 	const rounds = 7
 	times := make([][]float64, len(contenders))
 	for range rounds {
@@ -46,7 +46,7 @@ func measureReplay(ctx context.Context, w *workspace) ([]row, error) {
 		return nil, err
 	}
 	cotail, pandas := &contender{args: []string{w.monitor, "replay", file}}, &contender{args: append(script, file)}
-	if err := race(ctx, cotail, pandas); err != nil {
+	if err := timeInTurn(ctx, cotail, pandas); err != nil {
 		return nil, err
 	}
 	return []row{{
@@ -75,7 +75,7 @@ func measureCores(ctx context.Context, w *workspace) ([]row, error) {
 	}{{"a file a series", files}, {"one wide file", []string{file}}} {
 		args := append([]string{w.monitor, "replay"}, input.files...)
 		one, two := &contender{args: args, env: []string{"GOMAXPROCS=1"}}, &contender{args: args, env: []string{"GOMAXPROCS=2"}}
-		if err := race(ctx, one, two); err != nil {
+		if err := timeInTurn(ctx, one, two); err != nil {
 			return nil, err
 		}
 		gain := one.seconds / two.seconds

@@ -21,7 +21,7 @@ import (
 // A workspace is the checkout, a scratch directory, and the program built in it.
 type workspace struct{ root, dir, monitor string }
 
-func openWorkshop(ctx context.Context) (*workspace, error) {
+func openWorkspace(ctx context.Context) (*workspace, error) {
 	root, err := output(exec.CommandContext(ctx, "go", "list", "-m", "-f", "{{.Dir}}"))
 	if err != nil {
 		return nil, err

@@ -35,13 +35,13 @@ func TestPromtoolAcceptsTheRules(t *testing.T) {
 }
 
 func TestEveryRuleIsTestedAndDocumented(t *testing.T) {
-	stories, manual := read(t, "rules_test.yml"), read(t, "../docs/reference/operations.md")
+	cases, manual := read(t, "rules_test.yml"), read(t, "../docs/reference/operations.md")
 	names := regexp.MustCompile(`alert: (\w+)`).FindAllStringSubmatch(read(t, "rules.yml"), -1)
 	if len(names) == 0 {
 		t.Fatal("found no rule")
 	}
 	for _, name := range names {
-		if !strings.Contains(stories, `alertname="`+name[1]+`"`) {
+		if !strings.Contains(cases, `alertname="`+name[1]+`"`) {
 			t.Errorf("%s never fires in rules_test.yml", name[1])
 		}
 		if !strings.Contains(manual, "`"+name[1]+"`") {

@@ -56,7 +56,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Over 1% of ticks are rejected as {{ $labels.reason }}."
-          description: The rejected topic has each of them, with what to mend.
+          description: The rejected topic has each of them, with what to correct.
 
       - alert: CotailPairsSplit
         expr: max by (job) (cotail_split_pairs) > 0

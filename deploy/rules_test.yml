@@ -1,6 +1,6 @@
 # promtool test rules deploy/rules_test.yml
 #
-# Each story lists every alert that fires at a moment, so it also shows that the others stay quiet.
+# Each case lists every alert that fires at a moment, so it also shows that the others stay quiet.
 rule_files: [rules.yml]
 evaluation_interval: 1m
 

@@ -19,7 +19,7 @@ import (
 
 func TestAKillDuringDeliveryRepeatsOnlyTheMessageInFlight(t *testing.T) {
 	t.Parallel()
-	d, alertmanager := newDesk(t), notifytest.StartAlertmanager(t)
+	d, alertmanager := newDeployment(t), notifytest.StartAlertmanager(t)
 	const rules = "defaults: {window: 200}\nrules: [{when: tdc_jump}, {when: joint_breach}]"
 	d.configure(rules + d.allChannels(alertmanager.URL, time.Hour))
 	d.simulate("market.csv", "--pairs 40 --ticks 1200 --change-at 1000")
@@ -58,13 +58,13 @@ func TestAKillDuringDeliveryRepeatsOnlyTheMessageInFlight(t *testing.T) {
 		s.Fail(notifytest.Fault{Hang: true})
 	}
 	d.configure(rules + d.allChannels(alertmanager.URL, 3*time.Second))
-	heirs := []*testbed.Process{d.serve("second"), d.serve("third")}
+	successors := []*testbed.Process{d.serve("second"), d.serve("third")}
 	notifytest.Eventually(t, "every alert on every channel", func() bool {
 		return len(d.webhook.Accepted()) > total && len(d.pagerDuty.Accepted()) > total &&
 			alertsIn(texts(d.slack)[1:]...) >= total && alertsIn(texts(d.teams)[1:]...) >= total &&
 			alertsIn(d.subjects()...) >= total && len(alertmanager.Active()) == len(open)
 	})
-	for _, p := range heirs {
+	for _, p := range successors {
 		_, err := p.Stop(time.Minute)
 		d.must(err)
 	}
@@ -100,7 +100,7 @@ func TestAKillDuringDeliveryRepeatsOnlyTheMessageInFlight(t *testing.T) {
 
 func TestASilentFeedPagesOnceThroughAKill(t *testing.T) {
 	t.Parallel()
-	d := newDesk(t)
+	d := newDeployment(t)
 	d.configure(fmt.Sprintf("rules: [{when: silent, after: 1s}]\nchannels: [{type: webhook, url: %q, secret: %q}]", d.webhook.URL, notifytest.WebhookSecret))
 	d.simulate("before.csv", "--ticks 50")
 	d.simulate("after.csv", "--ticks 50 --start 2021-01-01")
@@ -121,7 +121,7 @@ func TestASilentFeedPagesOnceThroughAKill(t *testing.T) {
 
 func TestCheckSendTriesEveryChannel(t *testing.T) {
 	t.Parallel()
-	d := newDesk(t)
+	d := newDeployment(t)
 	d.configure(d.allChannels(notifytest.StartAlertmanager(t).URL, time.Minute))
 	d.teams.Fail(notifytest.Fault{Status: 404, Body: "no flow at /" + notifytest.Token})
 

@@ -16,7 +16,7 @@ import (
 
 func TestAFrozenInstanceThatWakesRepeatsNothing(t *testing.T) {
 	t.Parallel()
-	d := newDesk(t)
+	d := newDeployment(t)
 	d.configure(fmt.Sprintf("defaults: {window: 200}\nrules: [{when: joint_breach}]\nchannels: [{type: webhook, url: %q, secret: %q}]",
 		d.webhook.URL, notifytest.WebhookSecret))
 	d.simulate("market.csv", "--pairs 20 --ticks 1200 --rho 0.8")
@@ -25,13 +25,13 @@ func TestAFrozenInstanceThatWakesRepeatsNothing(t *testing.T) {
 		t.Fatalf("the market has %d alerts: too few for this test", total)
 	}
 
-	// It freezes while it waits to try again, with a backlog that its heir then sends.
+	// It freezes while it waits to try again, with a backlog that its successor then sends.
 	d.webhook.Fail(notifytest.Fault{Status: 500}, notifytest.Fault{Status: 429, Header: http.Header{"Retry-After": {"2"}}})
 	d.run("feed market.csv --config cotail.yaml")
 	frozen := d.serve("frozen")
 	notifytest.Eventually(t, "two failures", func() bool { return strings.Count(frozen.Log(), "will try again") == 2 })
 	d.must(frozen.Signal(syscall.SIGSTOP))
-	d.serve("heir")
+	d.serve("successor")
 	notifytest.Eventually(t, "every alert", func() bool { return len(d.webhook.Accepted()) >= total })
 
 	assignments := strings.Count(frozen.Log(), "partitions assigned")

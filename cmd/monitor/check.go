@@ -99,7 +99,7 @@ func describeConnections(cfg *config.Config) (config.Section, error) {
 	if err != nil {
 		return config.Section{}, err
 	}
-	dashboard, err := cfg.HTTP.Settle("")
+	dashboard, err := cfg.HTTP.Resolve("")
 	if err != nil {
 		return config.Section{}, err
 	}

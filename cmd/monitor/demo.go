@@ -39,7 +39,7 @@ func (c *demoCmd) Run(ctx context.Context, con console) error {
 		return err
 	}
 	chosen := c.Listen != "" || cfg.HTTP.Listen != ""
-	if cfg.HTTP, err = cfg.HTTP.Settle(c.Listen); err != nil {
+	if cfg.HTTP, err = cfg.HTTP.Resolve(c.Listen); err != nil {
 		return blameFlag(err)
 	}
 	opts := demo.Options{Config: cfg, Rate: float64(c.Rate), Out: con.out, Log: con.warnings()}

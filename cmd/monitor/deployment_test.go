@@ -17,9 +17,9 @@ import (
 	"cotail/internal/testkit/testbed"
 )
 
-// A desk is a directory in which the real program runs, with a broker of its own
+// A deployment is a directory in which the real program runs, with a broker of its own
 // and a stand-in for each channel.
-type desk struct {
+type deployment struct {
 	*testing.T
 	dir, broker string
 
@@ -27,9 +27,9 @@ type desk struct {
 	mail                             *notifytest.MailServer
 }
 
-func newDesk(t *testing.T) *desk {
+func newDeployment(t *testing.T) *deployment {
 	t.Helper()
-	d := &desk{
+	d := &deployment{
 		T: t, dir: t.TempDir(), mail: notifytest.SMTP(t, "none"),
 		webhook: notifytest.Webhook(t), pagerDuty: notifytest.PagerDuty(t), slack: notifytest.Slack(t), teams: notifytest.Teams(t),
 	}
@@ -40,7 +40,7 @@ func newDesk(t *testing.T) *desk {
 	return d
 }
 
-func (d *desk) must(err error) {
+func (d *deployment) must(err error) {
 	d.Helper()
 	if err != nil {
 		d.Fatal(err)
@@ -49,12 +49,12 @@ func (d *desk) must(err error) {
 
 // configure writes the config. Nothing is checkpointed before an orderly stop, so
 // after a kill every alert is published a second time.
-func (d *desk) configure(text string) {
+func (d *deployment) configure(text string) {
 	kafka := fmt.Sprintf("kafka: {brokers: [%q], partitions: 2, session_timeout: 3s, checkpoint_every: 1h}\n", d.broker)
 	d.must(os.WriteFile(filepath.Join(d.dir, "cotail.yaml"), []byte(kafka+text), 0o600))
 }
 
-func (d *desk) allChannels(alertmanager string, timeout time.Duration) string {
+func (d *deployment) allChannels(alertmanager string, timeout time.Duration) string {
 	return fmt.Sprintf(`
 http: {public_url: "https://risk.example.com"}
 channels:
@@ -69,13 +69,13 @@ channels:
 }
 
 // command finds the program where TestMain has put it.
-func (d *desk) command(args string) *exec.Cmd {
+func (d *deployment) command(args string) *exec.Cmd {
 	cmd := exec.Command("monitor", strings.Fields(args)...)
 	cmd.Dir = d.dir
 	return cmd
 }
 
-func (d *desk) run(args string) []byte {
+func (d *deployment) run(args string) []byte {
 	d.Helper()
 	var stderr bytes.Buffer
 	cmd := d.command(args)
@@ -87,11 +87,11 @@ func (d *desk) run(args string) []byte {
 	return out
 }
 
-func (d *desk) simulate(file, flags string) {
+func (d *deployment) simulate(file, flags string) {
 	d.must(os.WriteFile(filepath.Join(d.dir, file), d.run("simulate "+flags), 0o600))
 }
 
-func (d *desk) serve(name string) *testbed.Process {
+func (d *deployment) serve(name string) *testbed.Process {
 	p, err := testbed.Start(d.command("run --config cotail.yaml --listen 127.0.0.1:0 --log-level debug"), filepath.Join(d.dir, name+".log"))
 	d.must(err)
 	d.Cleanup(func() {
@@ -103,7 +103,7 @@ func (d *desk) serve(name string) *testbed.Process {
 	return p
 }
 
-func (d *desk) keepsSecrets(text string) {
+func (d *deployment) keepsSecrets(text string) {
 	for _, secret := range []string{notifytest.Token, notifytest.RoutingKey, notifytest.WebhookSecret, notifytest.Password} {
 		if strings.Contains(text, secret) {
 			d.Errorf("the output holds the secret %s", secret)
@@ -139,7 +139,7 @@ func alertsIn(messages ...string) (n int) {
 	return n
 }
 
-func (d *desk) subjects() []string {
+func (d *deployment) subjects() []string {
 	var all []string
 	for _, m := range d.mail.Accepted() {
 		all = append(all, m.Subject)

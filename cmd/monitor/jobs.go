@@ -9,7 +9,7 @@ import (
 	"cotail/internal/offline/replay"
 )
 
-// loadJobs reads the files into pairs, and settles each pair's settings. It
+// loadJobs reads the files into pairs, and resolves each pair's settings. It
 // fails if no pair is long enough to give an estimate.
 func loadJobs(ctx context.Context, con console, settings settingsFlags, input inputFlags, files []string) ([]replay.Job, error) {
 	cfg, err := settings.loadOffline()

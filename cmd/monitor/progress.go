@@ -9,8 +9,8 @@ import (
 	"golang.org/x/term"
 )
 
-// patience is how long a job runs before its progress is worth showing.
-const patience = 500 * time.Millisecond
+// progressDelay is how long a job runs before its progress is worth showing.
+const progressDelay = 500 * time.Millisecond
 
 // A progress shows how far a long job is. Off a terminal it shows nothing.
 type progress struct {
@@ -34,14 +34,14 @@ func (c console) progress(doing string, total int64) *progress {
 // add counts work as done. It is safe for concurrent use.
 func (p *progress) add(n int) {
 	done := p.count.Add(int64(n))
-	if p.bar != nil && time.Since(p.began) > patience {
+	if p.bar != nil && time.Since(p.began) > progressDelay {
 		_ = p.bar.Set64(done)
 	}
 }
 
 // done takes the bar off the screen.
 func (p *progress) done() {
-	if p.bar != nil && time.Since(p.began) > patience {
+	if p.bar != nil && time.Since(p.began) > progressDelay {
 		_ = p.bar.Clear()
 	}
 }

@@ -72,7 +72,7 @@ func (c *runCmd) loadService() (*config.Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	cfg.HTTP, err = cfg.HTTP.Settle(c.Listen)
+	cfg.HTTP, err = cfg.HTTP.Resolve(c.Listen)
 	return cfg, blameFlag(err)
 }
 

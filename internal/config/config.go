@@ -1,4 +1,4 @@
-// Package config reads the YAML configuration, and settles each pair's settings
+// Package config reads the YAML configuration, and resolves each pair's settings
 // from it, the flags and the defaults.
 package config
 

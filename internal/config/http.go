@@ -75,11 +75,11 @@ func checkListen(address string) error {
 	return nil
 }
 
-// Settle returns the section as the service is to use it: with the value of the
+// Resolve returns the section as the service is to use it: with the value of the
 // --listen flag if there is one, the environment and the defaults. It refuses an
 // address that would expose the dashboard to a network by accident. A fault in the flag
 // is a [*FlagError].
-func (h HTTP) Settle(listen string) (HTTP, error) {
+func (h HTTP) Resolve(listen string) (HTTP, error) {
 	h.Listen = cmp.Or(listen, h.Listen, DefaultListen)
 	if err := checkListen(h.Listen); err != nil {
 		return HTTP{}, &FlagError{"--listen", err.Error()}

@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-func TestHTTPSettle(t *testing.T) {
+func TestHTTPResolve(t *testing.T) {
 	for _, c := range []struct {
 		name, flag, variable, value string
 		section                     HTTP
@@ -39,7 +39,7 @@ func TestHTTPSettle(t *testing.T) {
 			if c.variable != "" {
 				t.Setenv(c.variable, c.value)
 			}
-			got, err := c.section.Settle(c.flag)
+			got, err := c.section.Resolve(c.flag)
 			if got.Listen != c.want || (err == nil) != (c.problem == "") || err != nil && !strings.Contains(err.Error(), c.problem) {
 				t.Errorf("got %q and %v, want %q and %q", got.Listen, err, c.want, c.problem)
 			}

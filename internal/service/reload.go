@@ -96,7 +96,7 @@ func (s *Service) prepareReload(load func() (*config.Config, error)) (next *conf
 	// The address stays, so the next config must not leave that one unprotected.
 	served := next.HTTP
 	served.Listen = s.Config.HTTP.Listen
-	if _, err := served.Settle(""); err != nil {
+	if _, err := served.Resolve(""); err != nil {
 		return nil, nil, err
 	}
 	for _, prepare := range s.reloads.parts {

@@ -45,7 +45,7 @@ func (f *fields) set(name, value []byte) {
 	}
 }
 
-// Decode reads a record of the tick topic. Its error says what to mend.
+// Decode reads a record of the tick topic. Its error says what to correct.
 func Decode(key, value []byte) (Message, error) {
 	// The first line of a file saved on Windows starts with a byte-order mark.
 	key, value = bytes.TrimPrefix(key, byteOrderMark), bytes.TrimPrefix(value, byteOrderMark)

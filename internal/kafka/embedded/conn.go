@@ -11,29 +11,29 @@ const longestAnswer = time.Minute
 
 // kfake starts a group member's session timer only when it can answer the
 // member's join. One that is killed while it waits would keep its partitions for
-// ever. So a patientListener's connections hide a hang-up until the request in
+// ever. So a lingeringListener's connections hide a hang-up until the request in
 // progress has been answered.
-type patientListener struct{ net.Listener }
+type lingeringListener struct{ net.Listener }
 
-func (l patientListener) Accept() (net.Conn, error) {
+func (l lingeringListener) Accept() (net.Conn, error) {
 	conn, err := l.Listener.Accept()
 	if err != nil {
 		return nil, err
 	}
-	return newPatientConn(conn), nil
+	return newLingeringConn(conn), nil
 }
 
-type patientConn struct {
+type lingeringConn struct {
 	net.Conn
-	asked   atomic.Bool   // a request awaits its answer
-	settled chan struct{} // signals that asked was cleared
+	asked    atomic.Bool   // a request awaits its answer
+	answered chan struct{} // signals that asked was cleared
 }
 
-func newPatientConn(conn net.Conn) *patientConn {
-	return &patientConn{Conn: conn, settled: make(chan struct{}, 1)}
+func newLingeringConn(conn net.Conn) *lingeringConn {
+	return &lingeringConn{Conn: conn, answered: make(chan struct{}, 1)}
 }
 
-func (c *patientConn) Read(b []byte) (int, error) {
+func (c *lingeringConn) Read(b []byte) (int, error) {
 	n, err := c.Conn.Read(b)
 	if err == nil {
 		c.asked.Store(true)
@@ -41,7 +41,7 @@ func (c *patientConn) Read(b []byte) (int, error) {
 	}
 	for timeout := time.After(longestAnswer); c.asked.Load(); {
 		select {
-		case <-c.settled:
+		case <-c.answered:
 		case <-timeout:
 			return n, err
 		}
@@ -49,20 +49,20 @@ func (c *patientConn) Read(b []byte) (int, error) {
 	return n, err
 }
 
-func (c *patientConn) Write(b []byte) (int, error) {
-	c.settle()
+func (c *lingeringConn) Write(b []byte) (int, error) {
+	c.markAnswered()
 	return c.Conn.Write(b)
 }
 
-func (c *patientConn) Close() error {
-	defer c.settle()
+func (c *lingeringConn) Close() error {
+	defer c.markAnswered()
 	return c.Conn.Close()
 }
 
-func (c *patientConn) settle() {
+func (c *lingeringConn) markAnswered() {
 	c.asked.Store(false)
 	select {
-	case c.settled <- struct{}{}:
+	case c.answered <- struct{}{}:
 	default:
 	}
 }

@@ -39,7 +39,7 @@ func Start(opts Options) (*Broker, error) {
 	if opts.Retention > 0 {
 		configs["log.retention.ms"] = strconv.FormatInt(opts.Retention.Milliseconds(), 10)
 	}
-	var unused net.Listener = patientListener{listener}
+	var unused net.Listener = lingeringListener{listener}
 	options := []kfake.Opt{
 		kfake.NumBrokers(1),
 		kfake.ListenFn(func(network, address string) (net.Listener, error) {

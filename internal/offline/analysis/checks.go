@@ -71,10 +71,10 @@ func crossCheck(p *prepared) ([]Check, error) {
 	return append(checks, seen), nil
 }
 
-// bent reports whether the estimate uses Hill's index although the corrected one
+// departsFromPareto reports whether the estimate uses Hill's index although the corrected one
 // is higher than chance would explain, at one-sided 2.5%. In a Pareto tail the
 // ratio of the two has the standard error 2/√k_α.
-func (r Result) bent() bool {
+func (r Result) departsFromPareto() bool {
 	o := r.Settings.Options
 	if o.Alpha > 0 || o.CorrectBias {
 		return false

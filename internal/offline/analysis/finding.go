@@ -72,7 +72,7 @@ func (r Result) Cautions() []string {
 			"Check the figures against the empirical ones, and do not carry mes far beyond the data.", x, y)
 	say(r.Flags.Has(estimators.Outlier),
 		"Outlier: a move is over 25 times its threshold. If it is a bad print, --max-return leaves it out.")
-	say(r.bent(),
+	say(r.departsFromPareto(),
 		"Not yet Pareto: the tail of %s thins out over its %d largest values, so Hill's index is too low and the shortfalls too large. "+
 			"Lower --k-alpha or use --correct-bias.", x, o.KAlpha)
 	say(o.K < fewestExceedances,
@@ -106,7 +106,7 @@ func (r Result) Advice() string {
 		kAlpha = fmt.Sprintf("--k-alpha %d (the closest Pareto tail)", s.KAlpha)
 	}
 	advice := fmt.Sprintf("Suggested, not applied: %s and %s.", k, kAlpha)
-	if r.bent() && s.KAlpha >= r.Settings.Options.KAlpha {
+	if r.departsFromPareto() && s.KAlpha >= r.Settings.Options.KAlpha {
 		advice += " That k_α suits the largest 15% as a whole; the shortfalls at a small p need a lower one, as this tail is not yet Pareto."
 	}
 	return advice

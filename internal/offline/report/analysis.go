@@ -41,7 +41,7 @@ func Analysis(results []analysis.Result) Report {
 	}
 	report := Report{Kind: "Analysis", Title: title(pairs), Finding: analysisFinding(fit), Sections: []view.Section{top}}
 	for _, i := range drawn {
-		report.Sections = append(report.Sections, among(analysisSection(fit[i]), i, len(fit), fit[i].Pair, fit[i].Finding()))
+		report.Sections = append(report.Sections, placeSection(analysisSection(fit[i]), i, len(fit), fit[i].Pair, fit[i].Finding()))
 	}
 	report.Sections = append(report.Sections, dataAndSettings(pairs))
 	return report

@@ -36,7 +36,7 @@ func Backtest(results []backtest.Result) Report {
 		report.Sections = []view.Section{{Tables: []view.Table{all}}}
 	}
 	for _, i := range drawn {
-		report.Sections = append(report.Sections, among(backtestSection(&results[i]), i, len(results), pairs[i].name, results[i].Finding()))
+		report.Sections = append(report.Sections, placeSection(backtestSection(&results[i]), i, len(results), pairs[i].name, results[i].Finding()))
 	}
 	report.Sections = append(report.Sections, dataAndSettings(pairs))
 	return report

@@ -64,7 +64,7 @@ func (rec Recorder) Report(results []replay.Result) Report {
 	}
 	for _, i := range drawn {
 		section := rec[i].section(&results[i], episodes[i], len(results) > 1)
-		r.Sections = append(r.Sections, among(section, i, len(results), pairs[i].name, ""))
+		r.Sections = append(r.Sections, placeSection(section, i, len(results), pairs[i].name, ""))
 	}
 	last := dataAndSettings(pairs)
 	last.Tables = append(last.Tables, rulesTable(results))

@@ -67,9 +67,9 @@ func title(pairs []source) string {
 // anchor is the id of a pair's section. It is not the name, which may be anything.
 func anchor(i int) string { return "pair-" + strconv.Itoa(i+1) }
 
-// among gives a pair's section its place among n. With others it needs a title,
+// placeSection gives a pair's section its place among n. With others it needs a title,
 // and its finding goes there, not at the top of the page.
-func among(s view.Section, i, n int, name, finding string) view.Section {
+func placeSection(s view.Section, i, n int, name, finding string) view.Section {
 	if s.ID = anchor(i); n > 1 {
 		s.Title, s.Lead = name, strings.TrimSpace(finding+" "+s.Lead)
 	}

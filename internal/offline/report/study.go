@@ -84,7 +84,7 @@ func box(c study.Cell, name string, at, width float64) chart.Box {
 	}
 }
 
-func short(q study.Quantity) string { return strings.ToUpper(string(q)) }
+func quantityLabel(q study.Quantity) string { return strings.ToUpper(string(q)) }
 
 func boxPlot(r study.Result, e study.Experiment, q study.Quantity, x chart.Axis) chart.Chart {
 	y := chart.Axis{Label: "TDC (probability)"}
@@ -97,7 +97,7 @@ func boxPlot(r study.Result, e study.Experiment, q study.Quantity, x chart.Axis)
 
 func boxesByK(r study.Result, e study.Experiment, q study.Quantity) chart.Chart {
 	c := boxPlot(r, e, q, chart.Axis{Label: "k (exceedances)"})
-	c.Title, c.Note = short(q)+" against k", "A box holds half the estimates, and its whiskers 95%."
+	c.Title, c.Note = quantityLabel(q)+" against k", "A box holds half the estimates, and its whiskers 95%."
 	for i, k := range r.Ks() {
 		c.X.Names = append(c.X.Names, humanize.Count(k))
 		for j, d := range designs(q, k, r.UsualK()) {
@@ -110,7 +110,7 @@ func boxesByK(r study.Result, e study.Experiment, q study.Quantity) chart.Chart 
 
 func boxesByKAlpha(r study.Result, e study.Experiment, q study.Quantity) chart.Chart {
 	c := boxPlot(r, e, q, chart.Axis{Label: "Estimator; for Hill's, k_α (order statistics)", Names: []string{"emp.", "known"}})
-	c.Title, c.Note = short(q)+" against k_α", fmt.Sprintf("At k = %s: what it costs to estimate the tail index.", humanize.Count(r.UsualK()))
+	c.Title, c.Note = quantityLabel(q)+" against k_α", fmt.Sprintf("At k = %s: what it costs to estimate the tail index.", humanize.Count(r.UsualK()))
 	for i, d := range designs(q, r.UsualK(), r.KAlphas()...) {
 		name := d.Label()
 		if d.Estimator == study.HillAlpha {
@@ -125,7 +125,7 @@ func boxesByKAlpha(r study.Result, e study.Experiment, q study.Quantity) chart.C
 func errorTable(r study.Result, e study.Experiment, q study.Quantity) view.Table {
 	t := view.Table{Folded: true, Columns: view.Columns("Estimator")}
 	for _, d := range designs(q, r.UsualK(), r.KAlphas()...) {
-		t.Title = fmt.Sprintf("%s: mean ± standard deviation, and error; the true value is %.4f", short(q), e.Cell(d).Truth)
+		t.Title = fmt.Sprintf("%s: mean ± standard deviation, and error; the true value is %.4f", quantityLabel(q), e.Cell(d).Truth)
 		t.Add(d.Label())
 	}
 	for _, k := range r.Ks() {
@@ -149,7 +149,7 @@ func coverageTable(r study.Result, e study.Experiment) view.Table {
 	}
 	for _, c := range e.Cells {
 		if c.K == r.UsualK() && !math.IsNaN(float64(c.CoversMean)) {
-			t.Add(short(c.Quantity), string(c.Margins), c.Label(), humanize.Percent(float64(c.CoversMean)), humanize.Percent(float64(c.CoversTruth)))
+			t.Add(quantityLabel(c.Quantity), string(c.Margins), c.Label(), humanize.Percent(float64(c.CoversMean)), humanize.Percent(float64(c.CoversTruth)))
 		}
 	}
 	return t

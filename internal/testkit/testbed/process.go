@@ -65,14 +65,14 @@ func (p *Process) Kill() {
 }
 
 // Stop asks the process to end, and kills it if it has not done so in time.
-func (p *Process) Stop(patience time.Duration) (*os.ProcessState, error) {
+func (p *Process) Stop(timeout time.Duration) (*os.ProcessState, error) {
 	_ = p.Signal(syscall.SIGTERM) // as in Kill
 	select {
 	case <-p.done:
 		return p.cmd.ProcessState, nil
-	case <-time.After(patience):
+	case <-time.After(timeout):
 		p.Kill()
-		return p.cmd.ProcessState, fmt.Errorf("still running %v after SIGTERM", patience)
+		return p.cmd.ProcessState, fmt.Errorf("still running %v after SIGTERM", timeout)
 	}
 }
 
