@@ -46,6 +46,7 @@ func (c *analyzeCmd) Run(ctx context.Context, con console) error {
 	if err != nil {
 		return blameFlag(err)
 	}
+	c.Input.allowUntimed = true
 	h, err := c.Input.load(ctx, con, cfg, c.Files)
 	if err != nil {
 		return err
@@ -53,6 +54,9 @@ func (c *analyzeCmd) Run(ctx context.Context, con console) error {
 	pairs, err := c.pairs(h)
 	if err != nil {
 		return err
+	}
+	for i := range pairs {
+		checkTails(con, &pairs[i], cfg.Sample(pairs[i].Name).Tails)
 	}
 	results, err := c.analyze(ctx, con, cfg, pairs)
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 	"cotail/internal/config"
 	"cotail/internal/marketdata"
 	"cotail/internal/marketdata/recording"
+	"cotail/window"
 )
 
 // inputFlags are the flags of every command that reads price files.
@@ -19,12 +20,19 @@ type inputFlags struct {
 	Lag    []string `group:"Choosing series" placeholder:"[NAME=]N" sep:"none" help:"Move a series (default: each Y) later by N rows, or by a time such as 30m; negative for earlier."`
 	MaxGap string   `group:"Choosing series" placeholder:"1h|4d" help:"Drop returns that span more than this, such as a night or an outage."`
 
+	DropSpikes bool `group:"Choosing series" help:"Leave out a lone price that the next one takes back."`
+	DropFilled bool `group:"Choosing series" help:"Leave out rows that only repeat the prices before them, such as filled weekends."`
+
 	Recording recordingFlags `embed:"" group:"Reading a recording of a topic"`
 	Guesses   guessFlags     `embed:"" group:"Overriding a guess of monitor inspect (FILE=VALUE for one file)"`
+
+	allowUntimed bool // the command takes a plain sample, which has no times
 }
 
 type guessFlags struct {
-	Input        []string `sep:"none" placeholder:"prices|returns" help:"What the values are."`
+	Input        []string `sep:"none" placeholder:"prices|returns|levels" help:"What the values are; levels, such as spreads and yields, change by differences. NAME=VALUE for one series."`
+	Adjust       []string `sep:"none" placeholder:"yes|no" help:"Whether to adjust prices for the splits, payouts and futures rolls that the file lists."`
+	BarTime      []string `sep:"none" placeholder:"start|end" help:"Which end of a bar its time marks."`
 	Column       []string `sep:"none" placeholder:"LABEL|N" help:"A column to read as a series; repeatable."`
 	TimeColumn   []string `sep:"none" placeholder:"LABEL|N" help:"The column of times; twice for a date and a time of day."`
 	SymbolColumn []string `sep:"none" placeholder:"LABEL|N|none" help:"The column that names each row's series."`
@@ -45,11 +53,12 @@ func (f inputFlags) options(con console) marketdata.Options {
 	g := f.Guesses
 	return marketdata.Options{
 		X: f.X, Y: f.Y, From: f.From, To: f.To, Every: f.Every, Lags: f.Lag, MaxGap: f.MaxGap,
+		DropSpikes: f.DropSpikes, DropFilled: f.DropFilled, AllowUntimed: f.allowUntimed,
 		Overrides: map[string][]string{
 			"input": g.Input, "column": g.Column, "time-column": g.TimeColumn, "symbol-column": g.SymbolColumn,
 			"date-order": g.DateOrder, "time-unit": g.TimeUnit, "timezone": g.Timezone, "frequency": g.Frequency,
 			"decimal": g.Decimal, "percent": g.Percent, "separator": g.Separator, "encoding": g.Encoding,
-			"sheet": g.Sheet, "skip": g.Skip, "header-lines": g.HeaderLines,
+			"sheet": g.Sheet, "skip": g.Skip, "header-lines": g.HeaderLines, "adjust": g.Adjust, "bar-time": g.BarTime,
 		},
 		Stdin: con.in,
 		Warn:  func(message string) { con.notice("%s", message) },
@@ -87,6 +96,14 @@ func (f inputFlags) pairs(ctx context.Context, con console, cfg *config.Config, 
 	}
 	pairs, err := h.Pairs()
 	return pairs, blameCall(err)
+}
+
+// checkTails adds to a pair's cautions if it is watched in the wrong tails.
+func checkTails(con console, pair *marketdata.Pair, tails window.Tails) {
+	if caution := pair.TailCaution(tails); caution != "" {
+		con.notice("%s", caution)
+		pair.Cautions = append(pair.Cautions, caution)
+	}
 }
 
 // blameCall marks an error that a flag of the reader caused as a wrong call.

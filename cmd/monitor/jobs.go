@@ -31,6 +31,7 @@ func loadJobs(ctx context.Context, con console, settings settingsFlags, input in
 			con.notice("%s has only %s, so its window is %s; --window chooses another",
 				humanize.Name(pair.Name), humanize.Counted(ticks, "tick"), humanize.Count(s.Size))
 		}
+		checkTails(con, &pair, s.Tails)
 		jobs[i], enough = replay.Job{Pair: pair, Settings: s}, enough || ticks >= s.TicksToFill()
 	}
 	if first := jobs[0]; !enough {

@@ -12,6 +12,7 @@ import (
 
 	"cotail/internal/format/humanize"
 	"cotail/internal/marketdata/pricefile"
+	"cotail/window"
 )
 
 // summary is a line of WriteJSON.
@@ -37,6 +38,7 @@ func (h *History) WriteJSON(w io.Writer) error {
 	if err != nil {
 		return err
 	}
+	ofPairs := h.pairWarnings()
 	out := json.NewEncoder(w)
 	out.SetEscapeHTML(false)
 	for _, s := range series {
@@ -46,12 +48,37 @@ func (h *History) WriteJSON(w io.Writer) error {
 			First: pricefile.When(s.Times[0], false), Last: pricefile.When(s.Times[last], false),
 			FirstValue: s.Values[0], LastValue: s.Values[last],
 			Frequency: s.frequency(), Missing: s.Missing, File: s.Table.Path, Guesses: s.Table.Guesses,
-			Warnings: append(append([]string{}, s.Table.Warnings...), s.warnings()...),
+			Warnings: append(s.warnings(), ofPairs[s.Name]...),
 		}); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// warnings returns what is suspect in a series as it was read, and in its file.
+func (s *Series) warnings() []string {
+	warnings := []string{}
+	prepared, _ := s.prepared() // it has its notes even so
+	for _, n := range prepared.notes {
+		if n.isWarning {
+			warnings = append(warnings, n.text)
+		}
+	}
+	return warnings
+}
+
+// pairWarnings passes on what is suspect in each pair that can be made, and returns it by the name of Y.
+func (h *History) pairWarnings() map[string][]string {
+	chosen, _ := h.Chosen() // the caller has checked the choice
+	byY := map[string][]string{}
+	for _, result := range h.pairAll(chosen[0], chosen[1:]) {
+		byY[result.pair.YName] = result.pair.warnings
+		for _, warning := range result.pair.warnings {
+			h.warn(warning)
+		}
+	}
+	return byY
 }
 
 // WriteText shows people the guesses about each file, its chosen series as they
@@ -65,6 +92,9 @@ func (h *History) WriteText(w io.Writer) error {
 	out := tabwriter.NewWriter(buffer, 0, 0, 2, ' ', 0)
 	for _, t := range h.Tables {
 		fmt.Fprintln(out, humanize.Name(t.Path))
+		if len(t.Parts) > 0 {
+			fmt.Fprintf(out, "  joined with\t%s\n", humanize.Name(pricefile.List(t.Parts[1:])))
+		}
 		for _, g := range t.Guesses {
 			if g.Flag == "" {
 				fmt.Fprintf(out, "  %s\t%s\n", g.What, g.Value)
@@ -103,13 +133,16 @@ func (h *History) writePairs(out io.Writer, series int) error {
 		fmt.Fprintln(out, "\nPAIR\tRETURNS\tFIRST\tLAST")
 	}
 	for _, p := range pairs {
+		if caution := p.TailCaution(window.Tails{X: window.Lower, Y: window.Lower}); caution != "" {
+			h.warn(caution)
+		}
 		fmt.Fprintf(out, "%s\t%d\t%s\t%s\n", humanize.Name(p.Name), len(p.Times),
 			pricefile.When(p.Times[0], p.Daily), pricefile.When(p.Times[len(p.Times)-1], p.Daily))
 	}
 	return nil
 }
 
-// inspected returns the chosen series that have rows, and warns of what is suspect in them.
+// inspected returns the chosen series that have rows, with one row for each time, and warns of what is suspect in them.
 func (h *History) inspected() ([]*Series, error) {
 	chosen, err := h.Chosen()
 	if err != nil {
@@ -119,11 +152,14 @@ func (h *History) inspected() ([]*Series, error) {
 	if len(series) == 0 {
 		return nil, chosen[0].Err
 	}
-	for _, s := range series {
+	for i, s := range series {
 		if s.Err != nil {
 			return nil, s.Err
 		}
-		h.warnAbout(s)
+		prepared, _ := s.prepared() // a wrong flag is reported with the pairs
+		h.tell(prepared.notes)
+		series[i] = new(*s)
+		series[i].dropDuplicates()
 	}
 	return series, nil
 }

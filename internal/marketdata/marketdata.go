@@ -2,32 +2,24 @@
 // reader behind every command that takes files.
 //
 // Package pricefile reads each file, with the help of table (bytes to rows),
-// cell (numbers and times) and label (column names). This package names the
-// series, checks them, and aligns them.
+// cell (numbers and times) and label (column names). Package join puts together
+// the files of one history. This package names the series, cleans and aligns
+// them, and words what package quality finds in them.
 package marketdata
 
 import (
-	"bytes"
 	"context"
 	"errors"
-	"fmt"
-	"io"
-	"io/fs"
-	"os"
 	"runtime"
 	"slices"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
+	"cotail/internal/marketdata/join"
 	"cotail/internal/marketdata/pricefile"
 	"cotail/internal/marketdata/table"
 )
-
-// Stdin is the path that stands for standard input.
-const Stdin = "-"
-
-// maxPipedBytes limits standard input and pipes, which are held in memory to be read twice.
-const maxPipedBytes = 1 << 30
 
 // FlagError is a mistake in the Options, not in a file.
 type FlagError = pricefile.FlagError
@@ -39,6 +31,7 @@ type History struct {
 	series []*Series
 	plan   plan
 	warned map[string]bool
+	moves  func() moveTimes // see History.findMoves
 }
 
 // Series is a series of a History, under a name that no other has.
@@ -46,109 +39,152 @@ type Series struct {
 	pricefile.Series
 	Table *pricefile.Table
 
-	prepared *Series   // see History.prepare
-	returns  []float64 // between all its prices, once a pair has needed them
+	found    bool   // its file was in a folder or archive, not named by the user
+	flagName string // what to write before "=" in a flag for this series alone
+
+	// A series as it was read has these stages, each a Series of its own.
+	cleaned  func() *Series
+	prepared func() (*Series, error)
+
+	// The stages have these.
+	notes     []note
+	doubtful  bool             // it seems not to be of its Kind, which would make every other check misfire
+	hasSpikes bool             // they have been warned of
+	step      int64            // see quality.Step
+	changes   func() []float64 // between all its rows, since X is in every pair
 }
 
-// Load reads the files, several at a time.
+// Load reads the files, folders and archives, several files at a time.
 func Load(ctx context.Context, paths []string, options Options) (*History, error) {
 	plan, err := options.plan(paths)
 	if err != nil {
 		return nil, err
 	}
-	tables := make([][]*pricefile.Table, len(paths))
-	failures := make([]error, len(paths))
-	var readers errgroup.Group
-	readers.SetLimit(runtime.GOMAXPROCS(0))
+	finder := &finder{stdin: options.Stdin}
+	defer finder.close()
 	for i, path := range paths {
-		readers.Go(func() error {
-			tables[i], failures[i] = plan.read(ctx, i, path)
-			return failures[i]
-		})
+		if err := finder.add(ctx, i, path); err != nil {
+			return nil, err
+		}
 	}
-	if readers.Wait() != nil {
-		// The first in the order given, so that one call always fails one way.
-		return nil, failures[slices.IndexFunc(failures, func(err error) bool { return err != nil })]
+	h := &History{plan: plan, warned: map[string]bool{}}
+	files := withoutLeanQuotes(finder.files)
+	tables, err := h.readFiles(ctx, paths, files)
+	if err != nil {
+		return nil, err
 	}
-	h := &History{Tables: slices.Concat(tables...), plan: plan, warned: map[string]bool{}}
+	if h.Tables, err = join.Tables(tables); err != nil {
+		return nil, err
+	}
 	h.series = named(h.Tables)
+	if err := h.checkKindNames(tables); err != nil {
+		return nil, err
+	}
 	for _, s := range h.series {
 		s.cut(plan.from, plan.to)
+		s.found = s.Table.Path != "stdin" && !slices.Contains(paths, s.Table.Path)
+		s.cleaned = sync.OnceValue(func() *Series { return h.clean(s) })
+		s.prepared = sync.OnceValues(func() (*Series, error) { return h.prepare(s) })
 	}
+	h.moves = sync.OnceValue(h.findMoves)
 	return h, nil
 }
 
-func (p plan) read(ctx context.Context, file int, path string) ([]*pricefile.Table, error) {
-	var progress func(float64)
-	if p.Progress != nil {
-		progress = func(done float64) { p.Progress(file, done) }
-	}
-	stream := p.Stdin
-	if path == Stdin {
-		path = "stdin"
-	} else {
-		f, err := os.Open(path)
-		if err != nil {
-			return nil, fileError(path, err)
-		}
-		defer f.Close() //nolint:errcheck // It was only read.
-		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
-			if info.Size() > table.MaxBytes {
-				return nil, fmt.Errorf("%s: it is larger than the limit of %d GiB; split it", path, table.MaxBytes>>30)
-			}
-			return p.parse(ctx, path, io.NewSectionReader(f, 0, info.Size()), p.formats[file], progress)
-		}
-		stream = f
-	}
-	data, err := readAll(ctx, stream)
+// readFiles returns the tables of the files, in their order. One that was found
+// in a folder or archive is left out with a warning if it has no prices.
+func (h *History) readFiles(ctx context.Context, paths []string, files []file) ([]*pricefile.Table, error) {
+	formats, err := h.plan.formats(paths, files)
 	if err != nil {
-		return nil, fileError(path, err)
+		return nil, err
 	}
-	return p.parse(ctx, path, bytes.NewReader(data), p.formats[file], progress)
+	progress := newProgress(files, h.plan.Progress)
+	tables := make([][]*pricefile.Table, len(files))
+	failures := make([]error, len(files))
+	inParallel(len(files), func(i int) {
+		tables[i], failures[i] = h.plan.read(ctx, files[i], formats[i], progress.of(i))
+	})
+
+	hasPrices := make([]bool, len(paths))
+	for i, f := range files {
+		hasPrices[f.argument] = hasPrices[f.argument] || failures[i] == nil
+	}
+	var skipped examples
+	for i, err := range failures {
+		noPrices := errors.Is(err, pricefile.ErrNoTable) || errors.Is(err, table.ErrEmpty)
+		switch {
+		case err == nil:
+		case noPrices && hasPrices[files[i].argument]:
+			skipped.add(func() string { return files[i].path })
+		default:
+			return nil, err
+		}
+	}
+	if skipped.count > 0 {
+		h.warn("a file with no prices is left out (monitor inspect on it says why): " + skipped.String())
+	}
+	return slices.Concat(tables...), nil
 }
 
-func (p plan) parse(ctx context.Context, path string, in table.Input, format pricefile.Format, progress func(float64)) ([]*pricefile.Table, error) {
+func (p plan) read(ctx context.Context, f file, format pricefile.Format, progress func(float64)) ([]*pricefile.Table, error) {
+	in, release, err := f.open(ctx)
+	if err != nil {
+		return nil, fileError(f.path, err)
+	}
+	defer release()
+	defer progress(1)
 	if p.ReadRecording != nil {
-		recording, err := p.ReadRecording(ctx, path, in)
-		if recording != nil || err != nil {
-			return []*pricefile.Table{recording}, err
+		recording, err := p.ReadRecording(ctx, f.path, in)
+		if err != nil {
+			return nil, err
+		}
+		if recording != nil {
+			return []*pricefile.Table{recording}, nil
 		}
 	}
-	return pricefile.Read(ctx, path, in, format, progress)
+	return pricefile.Read(ctx, f.path, in, format, progress)
 }
 
-// readAll reads a stream to its end. A read from a terminal or a pipe cannot be
-// interrupted, so it is left behind if ctx ends first.
-func readAll(ctx context.Context, stream io.Reader) ([]byte, error) {
-	var data []byte
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		data, err = io.ReadAll(io.LimitReader(stream, maxPipedBytes+1))
-		if len(data) > maxPipedBytes {
-			err = fmt.Errorf("it is larger than the limit of %d GiB for a pipe; save it as a file", maxPipedBytes>>30)
+// inParallel calls work with each index below n, on as many cores as there are.
+func inParallel(n int, work func(i int)) {
+	var workers errgroup.Group
+	workers.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range n {
+		workers.Go(func() error {
+			work(i)
+			return nil
+		})
+	}
+	_ = workers.Wait() // none fails
+}
+
+// progress adds up the shares read of the files that each path stands for.
+type progress struct {
+	mu     sync.Mutex
+	report func(argument int, done float64)
+	files  []file
+	done   []float64       // of each file
+	sums   map[int]float64 // by argument, as are the counts
+	counts map[int]float64
+}
+
+func newProgress(files []file, report func(int, float64)) *progress {
+	p := &progress{report: report, files: files, done: make([]float64, len(files)), sums: map[int]float64{}, counts: map[int]float64{}}
+	for _, f := range files {
+		p.counts[f.argument]++
+	}
+	return p
+}
+
+func (p *progress) of(file int) func(done float64) {
+	return func(done float64) {
+		if p.report == nil {
+			return
 		}
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return data, err
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-}
-
-func fileError(path string, err error) error {
-	if failure, ok := errors.AsType[*fs.PathError](err); ok {
-		return fmt.Errorf("%s: %w; give the path of a price file", path, failure.Err)
-	}
-	return fmt.Errorf("%s: %w", path, err)
-}
-
-// warn passes a message on, unless it has been already.
-func (h *History) warn(message string) {
-	if h.plan.Warn != nil && !h.warned[message] {
-		h.warned[message] = true
-		h.plan.Warn(message)
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		argument := p.files[file].argument
+		p.sums[argument] += done - p.done[file]
+		p.done[file] = done
+		p.report(argument, p.sums[argument]/p.counts[argument])
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/agnivade/levenshtein"
 
+	"cotail/internal/marketdata/filename"
 	"cotail/internal/marketdata/pricefile"
 )
 
@@ -17,33 +18,46 @@ import (
 func named(tables []*pricefile.Table) []*Series {
 	var all []*Series
 	for _, t := range tables {
-		home := stem(t.Path)
-		sheets := slices.ContainsFunc(tables, func(other *pricefile.Table) bool { return other.Path == t.Path && other.Sheet != t.Sheet })
+		home := homeOf(t)
+		sheets := t.Sheet != "" && slices.ContainsFunc(tables, func(other *pricefile.Table) bool { return other.Path == t.Path && other.Sheet != t.Sheet })
 		if sheets {
 			home = t.Sheet
 		}
-		for _, read := range t.Series {
-			s := &Series{Series: *read, Table: t}
-			if len(t.Series) == 1 && !t.Recording {
-				s.Name = home
-			} else if s.Name == "" {
+		for i, read := range t.Series {
+			s := &Series{Series: *read, Table: t, flagName: cmp.Or(read.Name, read.Column)}
+			switch {
+			case t.Recording:
+			case len(t.Series) == 1:
+				s.Name, s.Aliases = home, slices.Concat(s.Aliases, t.Aliases)
+				if !sheets {
+					s.flagName = cmp.Or(t.Name, filepath.Base(t.Path))
+				}
+			case s.Name == "":
 				s.Name = home + ":" + strings.TrimPrefix(s.Column, "column ")
+			case i == 0 && t.Series[1].Metric:
+				s.Aliases = append(slices.Clone(s.Aliases), home)
 			}
 			all = append(all, s)
 		}
 	}
 	qualify(all, func(s *Series, _ int) string {
-		if s.Name == stem(s.Table.Path) {
-			if folder := filepath.Base(filepath.Dir(s.Table.Path)); folder != "." {
-				return folder + ":" + s.Name
-			}
-			return s.Name
+		if s.Name != homeOf(s.Table) {
+			return cmp.Or(s.Table.Sheet, homeOf(s.Table)) + ":" + s.Name
 		}
-		return cmp.Or(s.Table.Sheet, stem(s.Table.Path)) + ":" + s.Name
+		if len(s.Table.Series) == 1 && len(s.Table.Parts) == 0 {
+			s.flagName = s.Table.Path
+		}
+		if folder := filepath.Base(filepath.Dir(s.Table.Path)); folder != "." {
+			return folder + ":" + s.Name
+		}
+		return s.Name
 	})
 	qualify(all, func(s *Series, nth int) string { return s.Name + "#" + strconv.Itoa(nth) })
 	return all
 }
+
+// homeOf returns the name of a table's file, or of its files together.
+func homeOf(t *pricefile.Table) string { return cmp.Or(t.Name, filename.Stem(t.Path)) }
 
 // qualify renames the series that share a name; nth counts them from 1.
 func qualify(all []*Series, rename func(s *Series, nth int) string) {
@@ -57,21 +71,6 @@ func qualify(all []*Series, rename func(s *Series, nth int) string) {
 				s.Name = rename(s, i+1)
 			}
 		}
-	}
-}
-
-// stem returns a file's name without its folder and its extensions for format
-// and packing. Any other stays, as in BRK.B.
-func stem(path string) string {
-	name := filepath.Base(path)
-	for {
-		extension := filepath.Ext(name)
-		known := slices.Contains([]string{".csv", ".tsv", ".tab", ".psv", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".gz", ".zip"},
-			strings.ToLower(extension))
-		if !known || extension == name {
-			return name
-		}
-		name = strings.TrimSuffix(name, extension)
 	}
 }
 
@@ -110,7 +109,8 @@ func namesOf(series []*Series) []string {
 	return names
 }
 
-// Chosen returns X and then each Y. With no --x, X is the first series that is not a Y.
+// Chosen returns X and then each Y. With no --x, X is the first series that is not
+// a Y. With no --y, every other series is one, except for metrics.
 func (h *History) Chosen() ([]*Series, error) {
 	var ys []*Series
 	for _, name := range h.plan.Y {
@@ -122,7 +122,7 @@ func (h *History) Chosen() ([]*Series, error) {
 			ys = append(ys, y)
 		}
 	}
-	x := h.series[max(0, slices.IndexFunc(h.series, func(s *Series) bool { return !slices.Contains(ys, s) }))]
+	x := h.series[max(0, slices.IndexFunc(h.series, func(s *Series) bool { return !slices.Contains(ys, s) && !s.Metric }))]
 	if h.plan.X != "" {
 		var err error
 		if x, err = h.find(h.plan.X); err != nil {
@@ -133,7 +133,7 @@ func (h *History) Chosen() ([]*Series, error) {
 		return nil, pricefile.FlagErrorf("--y: %s cannot be paired with itself; choose another series for --x or --y", x.Name)
 	}
 	if ys == nil {
-		ys = slices.DeleteFunc(slices.Clone(h.series), func(s *Series) bool { return s == x })
+		ys = slices.DeleteFunc(slices.Clone(h.series), func(s *Series) bool { return s == x || s.Metric })
 	}
 	return append([]*Series{x}, ys...), nil
 }

@@ -3,9 +3,7 @@ package marketdata
 import (
 	"context"
 	"io"
-	"maps"
 	"math"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -27,6 +25,10 @@ type Options struct {
 	MaxGap   string   // the longest time that a return may span
 	Lags     []string // [NAME=]ROWS or [NAME=]DURATION
 
+	DropSpikes   bool // leave out a lone price that the next takes back
+	DropFilled   bool // leave out rows that only repeat the prices before them
+	AllowUntimed bool // admit a plain sample, which has no times
+
 	// Overrides replace guesses about the files. The keys are flags without their
 	// dashes. A value holds for every file, or as FILE=VALUE for one.
 	Overrides map[string][]string
@@ -38,15 +40,13 @@ type Options struct {
 	Stdin io.Reader // what the path "-" reads
 	// Warn is called with a message about suspect data and dropped rows as series are aligned.
 	Warn func(message string)
-	// Progress is called with the index of a file and the share of it that has been read.
-	// Calls for different files may be concurrent.
+	// Progress is called with the index of a path and the share of it that has been read.
 	Progress func(file int, done float64)
 }
 
 // plan is the parsed Options.
 type plan struct {
 	Options
-	formats       []pricefile.Format // one for each file
 	from, to      bound
 	every, maxGap int64 // in ns; 0 for off
 	lags          []lag
@@ -72,9 +72,6 @@ func (o Options) plan(paths []string) (p plan, err error) {
 	}
 	if first := slices.Index(paths, Stdin); first >= 0 && (o.Stdin == nil || slices.Contains(paths[first+1:], Stdin)) {
 		return p, pricefile.FlagErrorf(`standard input, "-", can be read only once`)
-	}
-	if p.formats, err = o.formats(paths); err != nil {
-		return p, err
 	}
 	if p.from, err = parseBound("from", o.From, math.MinInt64); err != nil {
 		return p, err
@@ -102,36 +99,6 @@ func (o Options) plan(paths []string) (p plan, err error) {
 		p.lags = append(p.lags, l)
 	}
 	return p, nil
-}
-
-// formats gives each file its overrides: those for every file, then its own.
-func (o Options) formats(paths []string) ([]pricefile.Format, error) {
-	formats := make([]pricefile.Format, len(paths))
-	for _, flag := range slices.Sorted(maps.Keys(o.Overrides)) {
-		for i, path := range paths {
-			var common, own []string
-			for _, text := range o.Overrides[flag] {
-				file, value, _ := strings.Cut(text, "=")
-				isFile := func(path string) bool {
-					return value != "" && (file == path || file == filepath.Base(path) || file == stem(path))
-				}
-				if isFile(path) {
-					own = append(own, value)
-				} else if !slices.ContainsFunc(paths, isFile) {
-					common = append(common, text)
-				}
-			}
-			if own == nil {
-				own = common
-			}
-			for _, value := range own {
-				if err := formats[i].Set(flag, value); err != nil {
-					return nil, err
-				}
-			}
-		}
-	}
-	return formats, nil
 }
 
 func parseBound(flag, text string, unset int64) (bound, error) {

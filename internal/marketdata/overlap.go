@@ -15,10 +15,14 @@ import (
 type overlapError struct{ error }
 
 // commonTimes returns the times that all the series have, and says how many rows that drops.
-func (h *History) commonTimes(name string, series []*Series) ([]int64, error) {
+func (a *alignment) commonTimes() ([]int64, error) {
+	name, series := a.name, a.series
 	first := series[0]
 	times := first.Times
 	for _, s := range series[1:] {
+		if s.Table.Untimed != first.Table.Untimed {
+			return nil, fmt.Errorf("%s: only one of the series has times, so their rows cannot be matched; give times to both or neither", name)
+		}
 		if s.Daily != first.Daily {
 			daily, intraday := first, s
 			if s.Daily {
@@ -31,7 +35,7 @@ func (h *History) commonTimes(name string, series []*Series) ([]int64, error) {
 			if first.Zoned {
 				local = s
 			}
-			h.warn(fmt.Sprintf("%s: its times name no zone and are taken as UTC; if they are local, give --timezone", local.Name))
+			a.notes = append(a.notes, warningf("%s: its times name no zone and are taken as UTC; if they are local, give --timezone", local.Name))
 		}
 		times = returns.Common(times, s.Times)
 	}
@@ -40,8 +44,8 @@ func (h *History) commonTimes(name string, series []*Series) ([]int64, error) {
 	}
 	var drops []string
 	for _, s := range series {
-		if s.Kind == pricefile.Returns && h.plan.every <= cell.Day && s.rowsBetween(times[0], times[len(times)-1]) > 2*len(times) {
-			h.warn(fmt.Sprintf("%s: most returns of %s have no match and are dropped, not added up; "+
+		if s.Kind == pricefile.Returns && a.plan.every <= cell.Day && s.rowsBetween(times[0], times[len(times)-1]) > 2*len(times) {
+			a.notes = append(a.notes, warningf("%s: most returns of %s have no match and are dropped, not added up; "+
 				"if the other series is coarser, give --every with its interval", name, s.Name))
 		}
 		if n := len(s.Times) - len(times); n > 0 {
@@ -49,14 +53,17 @@ func (h *History) commonTimes(name string, series []*Series) ([]int64, error) {
 		}
 	}
 	if len(drops) > 0 {
-		h.warn(fmt.Sprintf("%s: %s in common; dropped %s", name, humanize.Counted(len(times), first.unit()), strings.Join(drops, " and ")))
+		a.notes = append(a.notes, noticef("%s: %s in common; dropped %s", name, humanize.Counted(len(times), first.unit()), strings.Join(drops, " and ")))
 	}
 	return times, nil
 }
 
 func (s *Series) unit() string {
-	if s.Daily {
+	switch {
+	case s.Daily:
 		return "date"
+	case s.Table.Untimed:
+		return "row"
 	}
 	return "time"
 }
@@ -90,6 +97,8 @@ func checkOverlap(name string, series []*Series, common int) error {
 		return nil
 	case mismatched && series[0].Daily:
 		advice = "their dates differ, so check them with monitor inspect, or move one with --lag"
+	case mismatched && slices.ContainsFunc(series, func(s *Series) bool { return s.step == 0 }):
+		advice = "trades seldom share a time, so give --every 1m, or another interval, to compare the last price of each"
 	case mismatched:
 		advice = "their clocks differ, so give --every to put them on one grid, or --timezone or --lag to move one"
 	}

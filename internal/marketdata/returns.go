@@ -10,7 +10,7 @@ import (
 )
 
 // returnsAt gives a return for each of the times, which the series must have.
-// For prices the first is 0.
+// For prices and levels the first is 0.
 func (s *Series) returnsAt(times []int64, every int64) []float64 {
 	whole := len(times) == len(s.Times)
 	switch {
@@ -21,11 +21,25 @@ func (s *Series) returnsAt(times []int64, every int64) []float64 {
 	case s.Kind == pricefile.Returns:
 		return s.valuesAt(times)
 	case !whole:
-		return logReturns(s.valuesAt(times))
-	case s.returns == nil: // X is in every pair
-		s.returns = logReturns(s.Values)
+		return s.changesOf(s.valuesAt(times))
 	}
-	return s.returns
+	return s.changes()
+}
+
+// changesOf gives the change to each of some prices or levels of the series. The first is 0.
+func (s *Series) changesOf(values []float64) []float64 {
+	if s.Kind == pricefile.Levels {
+		return differences(values)
+	}
+	return logReturns(values)
+}
+
+func differences(levels []float64) []float64 {
+	changes := make([]float64, len(levels))
+	for i := 1; i < len(levels); i++ {
+		changes[i] = levels[i] - levels[i-1]
+	}
+	return changes
 }
 
 func (s *Series) valuesAt(times []int64) []float64 {

@@ -4,140 +4,89 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
+	"cotail/internal/marketdata/label"
 	"cotail/internal/marketdata/pricefile"
+	"cotail/internal/marketdata/quality"
+	"cotail/internal/marketdata/returns"
 )
 
-// warnAbout passes on what is suspect in a series and in its file.
-func (h *History) warnAbout(s *Series) {
-	for _, warning := range slices.Concat(s.Table.Warnings, s.warnings()) {
-		h.warn(warning)
+// checkKind warns of a spread or a yield that is taken for prices or returns, and reports whether it did.
+func (s *Series) checkKind() bool {
+	switch {
+	case s.Kind == pricefile.Levels:
+		s.noticef("its changes are differences in its own unit, and a change of 1 is shown as 100%%")
+	case s.Kind == pricefile.Returns && s.Table.Untimed && s.NegativeShare == 0:
+		s.noticef("its values are used as given, and none is negative; if they are losses, their extremes are in --tail upper")
 	}
-}
-
-// warnings lists, with dates, what in the series may be an error in the data.
-func (s *Series) warnings() []string {
-	messages := slices.Clone(s.Warnings)
-	report := func(what string, found examples) {
-		if found.count > 0 {
-			messages = append(messages, what+": "+found.String())
-		}
-	}
-	report("duplicate times, of which the last row is used", s.duplicates())
-	if s.Kind == pricefile.Prices {
-		report("a zero or negative price is skipped, as it has no log return", s.nonPositive())
-		unitErrors, splits := s.jumps()
-		report("a price is far from its neighbours, as after a slip of the unit or decimal mark", unitErrors)
-		report("a jump looks like a split (if it is one, use adjusted prices)", splits)
-		report("a long run of one price, which may be stale", s.runs())
-	} else {
-		report("a long run of zero returns, which may be stale", s.runs())
-	}
-	for i, message := range messages {
-		messages[i] = s.Name + ": " + message
-	}
-	return messages
-}
-
-// examples describes the first few cases of something and counts the rest.
-type examples struct {
-	first []string
-	count int
-}
-
-func (f *examples) add(describe func() string) {
-	if f.count++; f.count <= 3 {
-		f.first = append(f.first, describe())
-	}
-}
-
-func (f examples) String() string {
-	text := strings.Join(f.first, ", ")
-	if more := f.count - len(f.first); more > 0 {
-		text += fmt.Sprintf(" and %d more", more)
-	}
-	return text
-}
-
-func (s *Series) duplicates() (found examples) {
-	for i, t := range s.Duplicates {
-		if _, used := slices.BinarySearch(s.Times, t); used && (i == 0 || t != s.Duplicates[i-1]) {
-			found.add(func() string { return s.when(t) })
-		}
-	}
-	return found
-}
-
-func (s *Series) nonPositive() (found examples) {
-	for i, v := range s.Values {
-		if v <= 0 {
-			found.add(func() string { return fmt.Sprintf("%g on %s", v, s.when(s.Times[i])) })
-		}
-	}
-	return found
-}
-
-// splitRatios are the usual numbers of new shares for one old, or old for one new.
-var splitRatios = []float64{1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25}
-
-// jumps finds the steps of a factor near 100 or beyond, and those of a split.
-func (s *Series) jumps() (unitErrors, splits examples) {
-	const unitError = 30
-	previous, beforeError := 0.0, 0.0
-	for i, v := range s.Values {
-		if v <= 0 {
-			continue
-		}
-		from := previous
-		if previous = v; from == 0 || v < 1.4*from && from < 1.4*v {
-			continue
-		}
-		describe := func() string { return fmt.Sprintf("%.6g to %.6g on %s", from, v, s.when(s.Times[i])) }
-		switch factor := max(v/from, from/v); {
-		case factor < unitError:
-			if s.isSplit(i, factor) {
-				splits.add(describe)
-			}
-		case v < 2*beforeError && beforeError < 2*v: // the way back is not a second error
-			beforeError = 0
-		default:
-			beforeError = from
-			unitErrors.add(describe)
-		}
-	}
-	return unitErrors, splits
-}
-
-// isSplit reports whether the step to row i is near a split's ratio and stands
-// alone: a crash, or a bad price that is taken back, has other large steps beside it.
-func (s *Series) isSplit(i int, factor float64) bool {
-	if !slices.ContainsFunc(splitRatios, func(ratio float64) bool { return math.Abs(factor/ratio-1) < min(0.06*(ratio-1), 0.1) }) {
+	if s.KindGiven || s.Table.Recording || len(s.Values) == 0 {
 		return false
 	}
-	for j := max(1, i-5); j < min(len(s.Values), i+6); j++ {
-		if j != i && math.Abs(math.Log(s.Values[j]/s.Values[j-1])) > math.Log(factor)/3 {
-			return false
-		}
+	sign := s.signOfLevels()
+	if sign != "" {
+		s.warnf("%s; if it is a spread or a yield, give --input %s", sign, assignment(s.flagName, "levels"))
 	}
-	return true
+	return sign != ""
 }
 
-// runs finds where a price stands still for two weeks of days, or an hour of minutes.
-func (s *Series) runs() (found examples) {
-	long := 60
+// signOfLevels says what makes a series look like a spread or a yield, or is "".
+func (s *Series) signOfLevels() string {
+	if s.Kind == pricefile.Returns {
+		// An interest rate among returns persists too, but is seldom negative.
+		if s.NegativeShare > 0.1 && quality.Persists(s.Values) {
+			return "it is read as returns, but from " + s.period() + " each value stays near the last"
+		}
+		return ""
+	}
+	if row, ok := quality.ReachesZero(s.Values); ok {
+		return "it comes to zero or below on " + s.when(s.Times[row]) + ", where log returns mean nothing"
+	}
+	if s.NegativeShare > 0.5 {
+		return "it is mostly negative from " + s.period() + ", and so has no log returns"
+	}
+	if label.SaysLevel(s.Column) || label.SaysLevel(s.Name) {
+		if row, ok := quality.NearsZero(s.Values); ok {
+			return "it comes so near zero on " + s.when(s.Times[row]) + " that small changes make large log returns"
+		}
+	}
+	return ""
+}
+
+// checkSteps warns of a series' steps that no market made: too large, or none for too long.
+// The series has been moved later by delay.
+func (s *Series) checkSteps(delay int64) {
+	when := func(i int) string { return s.when(s.Times[i] - delay) }
+	if s.Kind == pricefile.Prices && !s.doubtful {
+		describe := func(i int) string { return fmt.Sprintf("%.6g to %.6g on %s", s.Values[i-1], s.Values[i], when(i)) }
+		unitChanges, splits := quality.Jumps(s.Values)
+		unitChanges = slices.DeleteFunc(unitChanges, func(i int) bool {
+			return s.hasSpikes && i+1 < len(s.Values) && math.Abs(returns.Log(s.Values[i-1], s.Values[i+1])) < 1
+		})
+		if len(unitChanges) > 0 {
+			s.warnf("a price is far from its neighbours, as after a slip of the unit or decimal mark: %s", examplesOf(unitChanges, describe))
+		}
+		// A split takes effect overnight.
+		splits = slices.DeleteFunc(splits, func(i int) bool { return s.Times[i]-s.Times[i-1] < shortestNight })
+		if len(splits) > 0 {
+			s.warnf("a jump looks like a split (if it is one, use adjusted prices): %s", examplesOf(splits, describe))
+		}
+	}
+
+	// Two weeks of days, or an hour of minutes. Trades repeat their price as a matter of course.
+	long, what := 60, "a long run of one price, which may be stale or pegged"
 	if s.Daily {
 		long = 10
+	} else if s.step == 0 {
+		return
 	}
-	for start, end := 0, 0; start < len(s.Values); start = end {
-		for end < len(s.Values) && s.Values[end] == s.Values[start] {
-			end++
-		}
-		if end-start >= long && (s.Kind == pricefile.Prices || s.Values[start] == 0) {
-			found.add(func() string {
-				return fmt.Sprintf("%d rows from %s to %s", end-start, s.when(s.Times[start]), s.when(s.Times[end-1]))
-			})
-		}
+	runs := quality.Runs(s.Values, long)
+	if s.Kind == pricefile.Returns {
+		what = "a long run of zero returns, which may be stale"
+		runs = slices.DeleteFunc(runs, func(run quality.Run) bool { return s.Values[run.From] != 0 })
 	}
-	return found
+	if len(runs) > 0 {
+		s.warnf("%s: %s", what, examplesOf(runs, func(run quality.Run) string {
+			return fmt.Sprintf("%d rows from %s to %s", run.To-run.From, when(run.From), when(run.To-1))
+		}))
+	}
 }

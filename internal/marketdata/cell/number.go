@@ -161,9 +161,9 @@ func formattedNumber(s string, mark DecimalMark) (float64, Content) {
 	switch {
 	case before == "" && after == "%", before == "%" && after == "":
 		return v / 100, Percent
-	case !isCurrency(before):
+	case !IsCurrency(before):
 		return 0, Text
-	case isCurrency(after):
+	case IsCurrency(after):
 		return v, Plain
 	}
 	v *= multiples[after]
@@ -203,8 +203,8 @@ var currencyWords = wordSet(`usd eur gbp gbx jpy chf cad aud nzd cny rmb hkd sgd
 	rub pln czk huf ron sek nok dkk ils thb idr myr php ars clp cop aed sar usdt usdc btc
 	zł kč kr kr. ft lei tl fr. sfr. rs rs. rp rm p руб руб. 円 元 원`)
 
-// isCurrency reports whether s is empty or names money: €, US$, CHF, zł.
-func isCurrency(s string) bool {
+// IsCurrency reports whether s is empty or names money: €, US$, CHF, zł.
+func IsCurrency(s string) bool {
 	if letters := strings.TrimFunc(s, func(r rune) bool { return unicode.Is(unicode.Sc, r) }); letters != s {
 		return len(letters) <= 3 && !strings.ContainsFunc(letters, func(r rune) bool { return !unicode.IsUpper(r) })
 	}

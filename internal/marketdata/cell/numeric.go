@@ -13,6 +13,8 @@ func (f *TimeFormat) numericStamp(s string) (Stamp, bool) {
 		return digitStamp(s, f.Order)
 	case Unix:
 		return f.unixStamp(s)
+	case TimeOfDay:
+		return timeOfDay(s, f.Day)
 	case Serial1904:
 		return serialStamp(s, 24107)
 	default:
@@ -54,6 +56,17 @@ func (f *TimeFormat) unixStamp(s string) (Stamp, bool) {
 	}
 	f.previous = count*int64(f.Unit) + part
 	return Stamp{Wall: f.previous, Zoned: true}, true
+}
+
+func timeOfDay(s string, midnight int64) (Stamp, bool) {
+	if strings.Contains(s, ":") {
+		stamp, ok := Clock(s, 0)
+		stamp.Wall += midnight
+		return stamp, ok
+	}
+	milliseconds, ok := plainNumber(s, Point)
+	since := math.Round(milliseconds * float64(time.Millisecond))
+	return Stamp{Wall: midnight + int64(since)}, ok && since >= 0 && since <= float64(Day)
 }
 
 // serialStamp reads a count of days in which 1970-01-01 is day epoch.

@@ -31,6 +31,7 @@ const (
 	Unix                       // units since 1970
 	Serial                     // a spreadsheet's days since 1900
 	Serial1904                 // the same in old Mac workbooks
+	TimeOfDay                  // 16:00:00, or milliseconds since midnight
 )
 
 // Order is the sequence of day, month and year in a date that does not show it.
@@ -49,6 +50,7 @@ type TimeFormat struct {
 	Order    Order         // for Calendar and Digits
 	Unit     time.Duration // for Unix
 	Fixed    bool          // Unit was given, and holds for every row
+	Day      int64         // for TimeOfDay: its midnight, in Unix ns
 	previous int64         // the last Unix time read, in ns
 }
 

@@ -24,6 +24,15 @@ func loadZone(name string) (*time.Location, bool) {
 	return zone, err == nil
 }
 
+// ZoneIn returns the zone that a time names in full and gives no offset for, or nil.
+func ZoneIn(s string) *time.Location {
+	var parts timeParts
+	if !parts.scan(s) || parts.zoned {
+		return nil
+	}
+	return parts.zone
+}
+
 // OffsetAt returns the seconds east of UTC of a zone whose clocks show wall.
 func OffsetAt(wall int64, zone *time.Location) int {
 	t := time.Unix(0, wall).UTC()

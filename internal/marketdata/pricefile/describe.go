@@ -29,7 +29,7 @@ func (r *reader) describe() {
 	if r.symbol != none {
 		r.guess("symbols", r.title(r.symbol), "--symbol-column")
 	}
-	var read, unread []string
+	var read, metrics, events, unread []string
 	listed := map[string]bool{}
 	list := func(titles []string, column int) []string {
 		if title := r.title(column); !listed[title] {
@@ -40,13 +40,29 @@ func (r *reader) describe() {
 	}
 	for _, b := range r.blocks {
 		for _, value := range b.values {
-			read = list(read, value.index)
+			if value.metric {
+				metrics = list(metrics, value.index)
+			} else {
+				read = list(read, value.index)
+			}
+		}
+		for _, e := range b.events {
+			events = list(events, e.index)
 		}
 	}
 	for _, c := range r.numeric {
 		unread = list(unread, c)
 	}
 	r.guess("values", List(read), "--column")
+	if r.Lean != nil && r.Lean.DeciCents {
+		r.guess("prices", "ten-thousandths, as Lean writes US equities", "")
+	}
+	if len(metrics) > 0 {
+		r.guess("other metrics", List(metrics), "--x, --y")
+	}
+	if len(events) > 0 {
+		r.guess("events", List(events), "--adjust")
+	}
 	if len(unread) > 0 {
 		r.guess("not read", List(unread), "--column")
 	}
@@ -66,6 +82,10 @@ func (r *reader) describeHeader() string {
 
 func (r *reader) describeTimes() {
 	t := r.blocks[0].time
+	if r.Untimed {
+		r.guess("times", "none; the rows are numbered", "--time-column")
+		return
+	}
 	var titles []string
 	for _, c := range t.columns() {
 		titles = append(titles, r.title(c))
@@ -81,12 +101,17 @@ func (r *reader) describeTimes() {
 		r.guess("time unit", "Unix time in "+unit, "--time-unit")
 	case cell.Serial, cell.Serial1904:
 		r.guess("time unit", "spreadsheet days", "--time-unit")
+	case cell.TimeOfDay:
+		r.guess("time unit", "time of day on "+When(t.format.Day, true)+", the date in the file's name", "--time-unit")
 	case cell.Digits:
 		r.guess("time unit", "dates in digits, such as "+t.example, "--time-unit, --date-order")
 	case cell.Calendar:
 		if !showsOrder(t) {
 			r.guess("date order", fmt.Sprintf("%s, such as %s", t.format.Order, printable(t.example)), "--date-order")
 		}
+	}
+	if at := r.Series[0].BarTime; at != "" && (at == BarEnd || !r.Series[0].Daily) {
+		r.guess("bar time", "the "+string(at)+" of each bar", "--bar-time")
 	}
 	switch first := r.Series[0]; {
 	case r.format.zone != nil:

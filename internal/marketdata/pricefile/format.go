@@ -19,8 +19,34 @@ type FlagError struct{ error }
 // FlagErrorf returns a FlagError.
 func FlagErrorf(format string, args ...any) error { return FlagError{fmt.Errorf(format, args...)} }
 
+// A Choice is a flag's yes or no, or "" where it is left to the data.
+type Choice string
+
+// The choices.
+const (
+	Yes Choice = "yes"
+	No  Choice = "no"
+)
+
+// BarTime says which end of a bar its time marks, or is "" if that is unknown.
+type BarTime string
+
+// The times of a bar.
+const (
+	BarStart BarTime = "start"
+	BarEnd   BarTime = "end"
+)
+
 // Format holds what the user has said about a file. Its zero value infers everything.
 type Format struct {
+	// AllowUntimed admits a plain sample, which has no column of times.
+	AllowUntimed bool
+	// Adjust says whether the prices need adjusting for the events listed beside them.
+	Adjust  Choice
+	BarTime BarTime
+	// Kinds are those of single series, by name or label.
+	Kinds map[string]Kind
+
 	sheets       []string
 	encoding     string
 	separator    table.Separator
@@ -95,7 +121,11 @@ func (f *Format) Set(flag, value string) error {
 	case "timezone":
 		f.zone, err = zone(value)
 	case "input":
-		f.kind, err = oneOf(value, map[string]Kind{"prices": Prices, "returns": Returns})
+		err = f.setKind(value)
+	case "adjust":
+		f.Adjust, err = oneOf(value, map[string]Choice{"yes": Yes, "no": No})
+	case "bar-time":
+		f.BarTime, err = oneOf(value, map[string]BarTime{"start": BarStart, "end": BarEnd})
 	case "percent":
 		f.percent, err = oneOf(value, map[string]*bool{"yes": new(true), "no": new(false)})
 	case "frequency":
@@ -107,6 +137,31 @@ func (f *Format) Set(flag, value string) error {
 		return FlagErrorf("--%s: %w", flag, err)
 	}
 	return nil
+}
+
+// setKind takes KIND for every series of the file, or NAME=KIND for one.
+func (f *Format) setKind(value string) error {
+	at := strings.LastIndex(value, "=")
+	kind, err := oneOf(value[at+1:], map[string]Kind{"prices": Prices, "returns": Returns, "levels": Levels})
+	if at < 0 {
+		f.kind = kind
+		return err
+	}
+	if f.Kinds == nil {
+		f.Kinds = map[string]Kind{}
+	}
+	f.Kinds[value[:at]] = kind
+	return err
+}
+
+// kindOf returns the kind that the user has given a series, or "".
+func (f *Format) kindOf(s *Series) Kind {
+	for _, name := range slices.Sorted(maps.Keys(f.Kinds)) {
+		if s.AnswersTo(name) {
+			return f.Kinds[name]
+		}
+	}
+	return f.kind
 }
 
 func oneOf[T any](value string, choices map[string]T) (T, error) {

@@ -16,6 +16,7 @@ type frame struct {
 	offsets []int32 // seconds from each to its wall clock; nil while all are 0
 	columns []column
 	zoned   bool
+	local   bool // some times were written with no zone
 
 	newestFirst bool
 	misplaced   int // rows against the order of the rest
@@ -57,6 +58,7 @@ func (f *frame) addTime(stamp cell.Stamp, zone *time.Location) {
 	}
 	f.times = append(f.times, instant)
 	f.zoned = f.zoned || stamp.Zoned || zone != nil
+	f.local = f.local || !stamp.Zoned
 }
 
 // covers reports whether a time lies between the frame's first and last rows, either included.
@@ -66,14 +68,19 @@ func (f *frame) covers(stamp cell.Stamp) bool {
 	return min(first, last) <= instant && instant <= max(first, last)
 }
 
-// sort puts the rows in order of time. Rows with one time keep the order in
-// which they happened, which in a file with the newest first is upwards.
-func (f *frame) sort() {
-	rises, falls := 0, 0
+// direction counts the steps from row to row that go forwards and backwards in time.
+func (f *frame) direction() (rises, falls int) {
 	for i := 1; i < len(f.times); i++ {
 		rises += count(f.times[i] > f.times[i-1])
 		falls += count(f.times[i] < f.times[i-1])
 	}
+	return rises, falls
+}
+
+// sort puts the rows in order of time. Rows with one time keep the order in
+// which they happened, which in a file with the newest first is upwards.
+func (f *frame) sort() {
+	rises, falls := f.direction()
 	f.newestFirst, f.misplaced = falls > rises, min(rises, falls)
 	if f.newestFirst {
 		slices.Reverse(f.times)

@@ -155,7 +155,7 @@ func FuzzRead(f *testing.F) {
 				t.Fatalf("%d times and %d values", len(s.Times), len(s.Values))
 			}
 			for i, v := range s.Values {
-				if math.IsNaN(v) || math.IsInf(v, 0) || i > 0 && s.Times[i] <= s.Times[i-1] {
+				if math.IsNaN(v) || math.IsInf(v, 0) || i > 0 && s.Times[i] < s.Times[i-1] {
 					t.Fatalf("row %d has %v at %d", i, v, s.Times[i])
 				}
 			}

@@ -8,6 +8,7 @@ import (
 
 	"cotail/internal/format/humanize"
 	"cotail/internal/marketdata/label"
+	"cotail/internal/marketdata/quality"
 )
 
 // Kind is what a series' values are.
@@ -17,6 +18,7 @@ type Kind string
 const (
 	Prices  Kind = "prices"
 	Returns Kind = "returns"
+	Levels  Kind = "levels" // a spread or a yield, whose changes are differences
 )
 
 // valueStats sums up a series' values, leaving out zeros.
@@ -74,16 +76,19 @@ func (r *reader) findKinds() {
 		// An interest rate among returns is one too, though it never falls below zero.
 		among := 2*len(sizes) >= len(r.Series) && b.size <= sizes[len(sizes)-1] && !s.label.Role.IsPrice()
 		labelled := s.label.Role == label.Return && (b.largeSteps >= 0.25 || b.size < 0.01)
+		// Nothing but their order would make prices of a plain sample's values.
+		independent := r.Untimed && !s.label.Role.IsPrice() && (b.largeSteps > 0.1 || len(s.Values) >= 100) && !quality.Persists(s.Values)
+		s.Kind = r.format.kindOf(s)
+		s.KindGiven, s.NegativeShare = s.Kind != "", b.negative
 		switch {
-		case r.format.kind != "":
-			s.Kind = r.format.kind
-		case b.areReturns() || among || labelled:
+		case s.KindGiven:
+		case b.areReturns() || among || labelled || independent:
 			s.Kind = Returns
 		default:
 			s.Kind = Prices
 		}
 		warning := s.kindWarning(b)
-		if warning != "" && r.format.kind == "" {
+		if warning != "" && !s.KindGiven {
 			s.Warnings = append(s.Warnings, warning)
 		}
 		if s.Kind == Returns && s.percents == 0 {
@@ -102,7 +107,7 @@ func (s *Series) kindWarning(b valueStats) string {
 		return "a cumulative return is neither a price nor a return; add 1 to it, or 100 to per cent, to make it a price"
 	case s.Kind == Returns || len(s.Values) < 20:
 		return ""
-	case b.largeSteps > 0.4:
+	case b.largeSteps > 0.4 && !quality.Persists(s.Values):
 		return "it is read as prices but does not move like them; if it holds returns, give --input returns"
 	case scattersAboutOne(s.Values):
 		return "it is read as prices but scatters about 1; if it holds gross returns, take 1 from each"
@@ -129,7 +134,8 @@ func (r *reader) scale(returns []int, stats []valueStats) {
 	b := stats[typical[len(typical)/2]]
 	stated := slices.ContainsFunc(r.above, func(row row) bool { return label.SaysPercent(strings.Join(row.cells, " ")) })
 	looks := b.size > 0.1 && b.size < 20 || stated && b.size > 0.03
-	percent := looks && (stated || b.rounded && r.format.kind == "")
+	guessed := !r.Untimed && !r.Series[returns[0]].KindGiven
+	percent := looks && (stated || b.rounded && guessed)
 	switch {
 	case r.format.percent != nil:
 		percent = *r.format.percent

@@ -1,6 +1,7 @@
 package pricefile
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -31,6 +32,8 @@ type layout struct {
 	blocks           []block
 	symbol           int   // the column that names each row's series
 	symbolCandidates []int // columns to try as the symbol if times repeat
+	byRoot           bool  // the symbols are contracts, and those of one future make a series
+	events           []eventColumn
 	mark             cell.DecimalMark
 }
 
@@ -39,6 +42,7 @@ type layout struct {
 type block struct {
 	time   timeColumn
 	values []valueColumn
+	events []eventColumn
 }
 
 // infer works out the layout from a sample.
@@ -47,8 +51,17 @@ func (r *reader) infer() error {
 	if err != nil {
 		return err
 	}
+	if err := r.useLeanLayout(rows); err != nil {
+		return err
+	}
 	times, err := r.findTimes(rows)
+	if errors.Is(err, ErrNoTable) && r.format.AllowUntimed && isPlainSample(rows) {
+		return r.inferUntimed(rows)
+	}
 	if err != nil {
+		return err
+	}
+	if err := r.checkMilliseconds(&times[0], rows); err != nil {
 		return err
 	}
 	if err := r.findBody(rows, times[0]); err != nil {
@@ -64,13 +77,23 @@ func (r *reader) infer() error {
 		return err
 	}
 	r.numeric = slices.DeleteFunc(r.numeric, func(c int) bool { return c == r.symbol || isTimeColumn(times, c) })
+	r.findEvents(times[0].date)
 	values, err := r.findValues(times[0].date)
 	if err != nil {
 		return err
 	}
+	r.divide(times, values)
+	return nil
+}
+
+// divide gives each column of values and events to the column of times before it.
+func (r *reader) divide(times []timeColumn, values []valueColumn) {
+	others := slices.DeleteFunc(slices.Clone(times[1:]), func(t timeColumn) bool {
+		return slices.ContainsFunc(r.events, func(e eventColumn) bool { return e.index == t.date }) // dates of expiry
+	})
 	r.blocks = []block{{time: times[0]}}
 	for i, value := range values {
-		for _, t := range times[1:] {
+		for _, t := range others {
 			if i > 0 && values[i-1].index < t.date && t.date < value.index && len(r.format.columns) == 0 {
 				r.blocks = append(r.blocks, block{time: t})
 				break
@@ -79,7 +102,13 @@ func (r *reader) infer() error {
 		last := &r.blocks[len(r.blocks)-1]
 		last.values = append(last.values, value)
 	}
-	return nil
+	for _, e := range r.events {
+		b := len(r.blocks) - 1
+		for b > 0 && r.blocks[b].time.date > e.index {
+			b--
+		}
+		r.blocks[b].events = append(r.blocks[b].events, e)
+	}
 }
 
 // findBody splits the sample at its first row with a time and a number.
@@ -87,7 +116,7 @@ func (r *reader) findBody(rows []row, t timeColumn) error {
 	start := slices.IndexFunc(rows, func(row row) bool { return t.isIn(row) && row.hasNumberBeside(t.date) })
 	if start < 0 {
 		first := rows[max(0, slices.IndexFunc(rows, t.isIn))]
-		return r.lineErrorf(first.line, "%w beside the time in %s; check --separator", errNoTable, first.quote())
+		return r.lineErrorf(first.line, "%w beside the time in %s; check --separator", ErrNoTable, first.quote())
 	}
 	// A date and a number above the header are a title.
 	for i := start + 1; i < min(start+3, len(rows)-1); i++ {

@@ -129,18 +129,21 @@ func (r *reader) givenTimes(rows []row) ([]timeColumn, error) {
 func (r *reader) noTimes(rows []row) error {
 	for _, row := range rows[:min(len(rows), 20)] {
 		if n := row.width(); n > 3 && isCalendarTime(row.at(n-1)) && isCalendarTime(row.at(n-2)) {
-			return r.lineErrorf(row.line, "%w: the dates run across; transpose the table to have a row for each", errNoTable)
+			return r.lineErrorf(row.line, "%w: the dates run across; transpose the table to have a row for each", ErrNoTable)
 		}
 	}
 	middle := rows[len(rows)/2]
 	switch last := rows[len(rows)-1]; {
 	case len(rows) < 10 && !slices.ContainsFunc(rows, row.looksLikeData) && !resemblesTime(last.at(0)):
-		return r.errorf("%w: there are no rows of data below %s", errNoTable, last.quote())
+		return r.errorf("%w: there are no rows of data below %s", ErrNoTable, last.quote())
 	case isRounded(middle.at(0)) && cell.Classify(middle.at(0)).IsNumber():
-		return r.lineErrorf(middle.line, "%w: if %s is a time, a spreadsheet has rounded it; export the file again", errNoTable, quote(middle.at(0)))
+		return r.lineErrorf(middle.line, "%w: if %s is a time, a spreadsheet has rounded it; export the file again", ErrNoTable, quote(middle.at(0)))
+	case middle.width() > 1 && isPlainSample(rows):
+		return r.lineErrorf(middle.line, "%w: no column of %s is a date or time; add one such as 2024-01-31, or give --time-column and --time-unit "+
+			"(only analyze takes a sample with no times)", ErrNoTable, middle.quote())
 	case middle.width() == 1:
-		return r.lineErrorf(middle.line, "%w: %s is not a time and a value; if it holds both, give --separator", errNoTable, middle.quote())
+		return r.lineErrorf(middle.line, "%w: %s is not a time and a value; if it holds both, give --separator", ErrNoTable, middle.quote())
 	}
 	return r.lineErrorf(middle.line, "%w: no column of %s is a date or time; add one such as 2024-01-31, or give --time-column and --time-unit",
-		errNoTable, middle.quote())
+		ErrNoTable, middle.quote())
 }

@@ -11,24 +11,38 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"cotail/internal/marketdata/cell"
+	"cotail/internal/marketdata/filename"
 	"cotail/internal/marketdata/label"
 	"cotail/internal/marketdata/table"
 )
 
 // Table is what was read from a text file or from one sheet.
 type Table struct {
-	Path     string
-	Sheet    string
+	Path    string
+	Origin  string // the path, and after it the name of a zip's only file
+	Sheet   string
+	Parquet bool
+	// Name and Aliases are those of a table that is not called after its file.
+	Name    string
+	Aliases []string
+	// Parts are the paths of the files that a table was joined from, if several.
+	Parts []string
+
 	Series   []*Series
 	Guesses  []Guess
 	Warnings []string
 	// Recording says that the table was read from a feed's messages. Its series
 	// are named by their symbols, and join those of other recordings.
 	Recording bool
+	// Untimed says that the table is a plain sample. Its times are row numbers, as seconds.
+	Untimed bool
+	Lean    *filename.Lean // nil unless it is such a file
+	Format  Format         // what the user has said of it
 }
 
 // Guess is one thing decided about a table, and the flag that overrides it.
@@ -46,8 +60,8 @@ func (t *Table) Place() string {
 	return t.Path + "[" + t.Sheet + "]"
 }
 
-// errNoTable marks text with no prices in it, such as a workbook's sheet of notes.
-var errNoTable = errors.New("found no prices")
+// ErrNoTable marks text with no prices in it, such as a workbook's sheet of notes.
+var ErrNoTable = errors.New("found no prices")
 
 // Read reads the file called path from in. Progress, unless nil, is told now
 // and then what share of it is done.
@@ -59,7 +73,8 @@ func Read(ctx context.Context, path string, in table.Input, format Format, progr
 	defer file.Close() //nolint:errcheck // It was only read.
 
 	open := func(sheet string) (*reader, error) {
-		r := &reader{Table: &Table{Path: path, Sheet: sheet}, format: format, progress: progress}
+		t := &Table{Path: path, Origin: filepath.Join(path, file.Member), Sheet: sheet, Format: format}
+		r := &reader{Table: t, format: format, progress: progress}
 		source, err := file.Source(ctx, sheet, table.Encoding{Name: format.encoding, Score: label.CountKnownWords})
 		if err != nil {
 			return nil, r.errorf("%w", err)
@@ -96,7 +111,7 @@ func readFirstTable(path string, sheets []string, open func(string) (*reader, er
 		if i == 0 {
 			failure = err
 		}
-		if errors.Is(err, errNoTable) {
+		if errors.Is(err, ErrNoTable) {
 			continue
 		}
 		if err == nil {
@@ -134,7 +149,10 @@ func (r *reader) read() error {
 	if err != nil {
 		return err
 	}
-	found = r.splitBySymbol(found)
+	found, err = r.joinContracts(r.splitBySymbol(found))
+	if err != nil {
+		return err
+	}
 	r.Warnings = append(r.Warnings, found.warnings...)
 	if err := r.buildSeries(found); err != nil {
 		return err
@@ -149,7 +167,17 @@ func (r *reader) read() error {
 // splitBySymbol handles a long table whose symbol column has no known label. If
 // times repeat, it looks for a column that makes them unique within each symbol.
 func (r *reader) splitBySymbol(whole *scanner) *scanner {
-	if r.symbol != none || whole.duplicateShare() < 0.02 {
+	if r.symbol != none || r.format.symbolColumn != "" {
+		return whole
+	}
+	if whole.mixesContracts() {
+		column := r.events[slices.IndexFunc(r.events, func(e eventColumn) bool { return e.event == label.Contract })].index
+		if split, err := r.scan(column); err == nil && split.rowsPerFrame() >= 2 {
+			r.symbol = column
+			return split
+		}
+	}
+	if whole.duplicateShare() < 0.02 {
 		return whole
 	}
 	for _, column := range r.symbolCandidates {

@@ -92,7 +92,7 @@ func (r *reader) sample() ([]row, error) {
 		}
 	}
 	if len(best) == 0 {
-		return nil, r.errorf("%w: there are no rows", errNoTable)
+		return nil, r.errorf("%w: there are no rows", ErrNoTable)
 	}
 	return best, nil
 }

@@ -55,9 +55,7 @@ func (r *reader) scan(symbol int) (*scanner, error) {
 	if err := rows.Err(); err != nil {
 		return nil, r.errorf("%w", err)
 	}
-	for _, f := range s.frames {
-		f.sort()
-	}
+	s.orderRows()
 	return s, s.checkFooter()
 }
 
@@ -96,6 +94,10 @@ func (s *scanner) row(rows *table.Rows) error {
 		for v, column := range s.blocks[b].values {
 			s.addValue(&f.columns[v], at(cells, column.index), column.index, rows.Line)
 		}
+		for e, column := range s.blocks[b].events {
+			c := &f.columns[len(s.blocks[b].values)+e]
+			c.values = append(c.values, column.parse(at(cells, column.index), s.mark))
+		}
 		dated = true
 	}
 	switch {
@@ -122,9 +124,13 @@ func (s *scanner) frameOf(b int, symbol string, line int) (*frame, error) {
 		}
 		// One symbol may be typed in several ways.
 		symbol = strings.Clone(symbol)
-		key := strings.ToUpper(norm.NFKC.String(printable(symbol)))
+		name := symbol
+		if s.byRoot {
+			name = rootOf(symbol)
+		}
+		key := strings.ToUpper(norm.NFKC.String(printable(name)))
 		if f = s.bySymbol[b][key]; f == nil {
-			f = newFrame(b, symbol, len(s.blocks[b].values), s.capacity())
+			f = newFrame(b, name, len(s.blocks[b].values)+len(s.blocks[b].events), s.capacity())
 			s.frames = append(s.frames, f)
 		}
 		s.bySymbol[b][key], s.bySymbol[b][symbol] = f, f

@@ -14,13 +14,14 @@ import (
 
 // timeColumn is where and how the times of a block are written.
 type timeColumn struct {
-	date        int // the column with the date, or with the whole time
+	date        int // the column with the date, or with the whole time; none in a plain sample
 	year, month int // none, unless date holds only the day
 	clock       int // none, unless the time of day has a column of its own
 	clockDigits int // see cell.Clock
 	format      cell.TimeFormat
 	labelled    bool   // a header calls it a date or time
 	example     string // one of its cells
+	rows        int64  // of a plain sample, read so far
 }
 
 func newTimeColumn(date int) timeColumn {
@@ -39,9 +40,12 @@ func isTimeColumn(times []timeColumn, column int) bool {
 
 // parse reads the time of a row.
 func (t *timeColumn) parse(cells []string) (stamp cell.Stamp, ok bool) {
-	if t.year == none {
+	switch {
+	case t.date == none:
+		return t.nextNumber(cells)
+	case t.year == none:
 		stamp, ok = t.format.Parse(at(cells, t.date))
-	} else {
+	default:
 		stamp, ok = t.format.Parse(at(cells, t.year) + "-" + at(cells, t.month) + "-" + at(cells, t.date))
 	}
 	if clock := at(cells, t.clock); ok && clock != "" {
@@ -90,6 +94,9 @@ func (r *reader) findTimes(rows []row) ([]timeColumn, error) {
 		return []timeColumn{t}, nil
 	}
 	if len(times) == 0 {
+		if t, ok := r.findTimeOfDay(rows); ok {
+			return []timeColumn{t}, nil
+		}
 		return nil, r.noTimes(rows)
 	}
 	rank := func(t timeColumn) int {

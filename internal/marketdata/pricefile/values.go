@@ -13,6 +13,8 @@ type valueColumn struct {
 	index int
 	name  string // "" if the header gives none
 	alias string // another name that it answers to
+
+	metric bool // see Series.Metric
 }
 
 // findValues chooses the columns to read.
@@ -22,7 +24,7 @@ func (r *reader) findValues(date int) ([]valueColumn, error) {
 	}
 	r.numeric = slices.DeleteFunc(r.numeric, func(c int) bool { return r.isRowNumber(c, date) })
 	if len(r.numeric) == 0 {
-		return nil, r.lineErrorf(r.firstLine, "%w: no column of %s holds numbers; check --separator, or give --column", errNoTable, r.body[0].quote())
+		return nil, r.lineErrorf(r.firstLine, "%w: no column of %s holds numbers; check --separator, or give --column", ErrNoTable, r.body[0].quote())
 	}
 	r.spellOutInitials()
 	groups := r.groups()
@@ -61,6 +63,7 @@ func (r *reader) findValues(date int) ([]valueColumn, error) {
 		return nil, r.errorf("none of %s is a closing price; choose with --column", List(titles))
 	}
 	slices.SortFunc(values, func(a, b valueColumn) int { return a.index - b.index })
+	r.markMetrics(values)
 	return values, nil
 }
 

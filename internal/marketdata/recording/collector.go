@@ -53,7 +53,6 @@ func (c *collector) finish() []*pricefile.Series {
 		if !slices.IsSorted(s.Times) {
 			sortByTime(s)
 		}
-		dropTies(s)
 	}
 	return c.series
 }
@@ -75,16 +74,4 @@ func sortByTime(s *pricefile.Series) {
 	for i, r := range rows {
 		s.Times[i], s.Values[i] = r.time, r.value
 	}
-}
-
-// dropTies keeps the last of the prices that have the same time.
-func dropTies(s *pricefile.Series) {
-	kept := 0
-	for i, t := range s.Times {
-		if i == len(s.Times)-1 || s.Times[i+1] != t {
-			s.Times[kept], s.Values[kept] = t, s.Values[i]
-			kept++
-		}
-	}
-	s.Times, s.Values = s.Times[:kept], s.Values[:kept]
 }

@@ -11,8 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path"
-	"strings"
 )
 
 // Limits on what is read. They are far above any real price file, and make a
@@ -26,6 +24,9 @@ const (
 	// inflationGrace is the unpacked size up to which MaxInflation is waived.
 	inflationGrace = 16 << 20
 )
+
+// ErrEmpty says that a file has no bytes.
+var ErrEmpty = errors.New("the file is empty")
 
 // Input is a file that can be read more than once.
 type Input interface {
@@ -50,6 +51,8 @@ func (s *Source) Open() (io.Reader, error) { return s.open() }
 
 // File is a text file or a workbook.
 type File struct {
+	Member string // the name of a zip's only file
+
 	text *Source
 	book *workbook
 }
@@ -57,14 +60,15 @@ type File struct {
 // Open recognises a file by its content. Reading stops when ctx ends.
 func Open(ctx context.Context, in Input) (*File, error) {
 	if in.Size() == 0 {
-		return nil, errors.New("the file is empty")
+		return nil, ErrEmpty
 	}
+	file := &File{}
 	raw := func() io.Reader { return io.NewSectionReader(in, 0, in.Size()) }
 	source := &Source{Size: in.Size(), open: func() (io.Reader, error) { return raw(), nil }}
 	switch magic, _ := bufio.NewReader(raw()).Peek(4); {
 	case bytes.HasPrefix(magic, []byte("\x1f\x8b")):
 		source = &Source{Packing: "gzip", open: func() (io.Reader, error) { return gzip.NewReader(raw()) }}
-	case string(magic) == "PK\x03\x04":
+	case string(magic) == zipMagic:
 		archive, err := zip.NewReader(in, in.Size())
 		if err != nil {
 			return nil, fmt.Errorf("the archive or workbook is damaged; fetch it again (%w)", err)
@@ -77,6 +81,7 @@ func Open(ctx context.Context, in Input) (*File, error) {
 		if err != nil {
 			return nil, err
 		}
+		file.Member = member.Name
 		source = &Source{Packing: "zip", open: func() (io.Reader, error) { return member.Open() }}
 	}
 	unbounded := source.open
@@ -87,7 +92,8 @@ func Open(ctx context.Context, in Input) (*File, error) {
 		}
 		return &boundedReader{ctx: ctx, r: r, limit: unpackedLimit(in.Size(), MaxBytes)}, nil
 	}
-	return &File{text: source}, nil
+	file.text = source
+	return file, nil
 }
 
 // Sheets names the sheets of a workbook. A text file has one, with no name.
@@ -112,19 +118,6 @@ func (f *File) Close() error {
 		return nil
 	}
 	return f.book.Close()
-}
-
-func onlyMember(archive *zip.Reader) (*zip.File, error) {
-	var members []*zip.File
-	for _, member := range archive.File {
-		if !member.FileInfo().IsDir() && !strings.HasPrefix(path.Base(member.Name), ".") {
-			members = append(members, member)
-		}
-	}
-	if len(members) != 1 {
-		return nil, fmt.Errorf("the archive holds %d files and is no .xlsx workbook; unpack it, or save it as CSV", len(members))
-	}
-	return members[0], nil
 }
 
 func unpackedLimit(packed, most int64) int64 {
