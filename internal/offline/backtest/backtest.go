@@ -52,7 +52,7 @@ func Run(ctx context.Context, pair marketdata.Pair, s engine.Settings, progress 
 				r.result.Rejected++
 				continue
 			}
-			r.forecast(Breach{Time: pair.Times[i], X: s.Tails.X.Orient(x), Y: s.Tails.Y.Orient(y)})
+			r.forecast(Outcome{Time: pair.Times[i], X: s.Tails.X.Orient(x), Y: s.Tails.Y.Orient(y)})
 			if err := r.push(time.Unix(0, pair.Times[i]), x, y); err != nil {
 				return Result{}, err
 			}
@@ -65,16 +65,16 @@ func Run(ctx context.Context, pair marketdata.Pair, s engine.Settings, progress 
 
 	result := r.result
 	result.Pair, result.Settings = pair, s
-	result.Score, result.Breached, result.Historical = r.own.score(), r.own.breaches, r.baselines[0].score()
+	result.Score, result.Breached, result.Historical = r.own.Score(), r.own.Breaches(), r.baselines[0].ScoreAgainst(r.own)
 	if len(r.baselines) > 1 {
-		result.Filtered = new(r.baselines[1].score())
+		result.Filtered = new(r.baselines[1].ScoreAgainst(r.own))
 	}
 	return result, nil
 }
 
 type runner struct {
 	tracker   *estimators.Tracker
-	own       scorer
+	own       *Scorer
 	baselines []*historical // the plain one, then any filtered one
 	result    Result
 }
@@ -84,7 +84,7 @@ func newRunner(c estimators.Config) (*runner, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &runner{tracker: tracker, own: scorer{p: c.P}}
+	r := &runner{tracker: tracker, own: NewScorer(c.P)}
 	filters := []window.Filter{window.NoFilter}
 	if c.Filter != window.NoFilter {
 		filters = append(filters, c.Filter)
@@ -100,7 +100,7 @@ func newRunner(c estimators.Config) (*runner, error) {
 }
 
 // forecast scores every method against a tick that none has seen.
-func (r *runner) forecast(tick Breach) {
+func (r *runner) forecast(tick Outcome) {
 	e := r.tracker.Estimate()
 	if e == nil {
 		return
@@ -109,10 +109,8 @@ func (r *runner) forecast(tick Breach) {
 		r.result.Degenerate++
 		return
 	}
-	if r.own.record(tick.X, e.VaRX) {
-		tick.VaR, tick.ES, tick.MES = e.VaRX, e.ESX, e.MES
-		r.own.breaches = append(r.own.breaches, tick)
-	}
+	tick.VaR, tick.ES, tick.MES = e.VaRX, e.ESX, e.MES
+	r.own.Add(tick)
 	r.result.Path = append(r.result.Path, Step{tick.Time, tick.X, e.VaRX, r.baselines[0].forecast(tick)})
 	for _, baseline := range r.baselines[1:] {
 		baseline.forecast(tick)
@@ -121,8 +119,7 @@ func (r *runner) forecast(tick Breach) {
 
 func (r *runner) push(at time.Time, x, y float64) error {
 	for _, baseline := range r.baselines {
-		baseline.window.SetTime(at)
-		if _, err := baseline.window.Push(x, y); err != nil {
+		if err := baseline.push(at, x, y); err != nil {
 			return err
 		}
 	}

@@ -1,6 +1,8 @@
 package backtest
 
 import (
+	"time"
+
 	"cotail/estimators"
 	"cotail/window"
 )
@@ -9,30 +11,40 @@ import (
 // value at risk is the window's (m+1)-th largest X, and the shortfalls are the
 // means of X and Y over the m ticks beyond it.
 type historical struct {
-	scorer
+	*Scorer
 	window *window.Window
 	beyond int
+	means  window.Point // of the ticks beyond, in filtered units
+	stale  bool         // the means must be computed again
 }
 
 func newHistorical(c estimators.Config, filter window.Filter) (*historical, error) {
 	const slack = 1e-9 // so that 100 × 0.29 is 29
 	m := min(max(int(float64(c.Size)*c.P+slack), 1), c.Size-1)
 	w, err := window.New(window.Config{Size: c.Size, K: m, KAlpha: m, Tails: c.Tails, Filter: filter})
-	return &historical{scorer: scorer{p: c.P}, window: w, beyond: m}, err
+	return &historical{Scorer: NewScorer(c.P), window: w, beyond: m, stale: true}, err
 }
 
 // forecast scores the full window's forecast against the tick that comes next,
 // and returns its value at risk.
-func (h *historical) forecast(tick Breach) float64 {
+func (h *historical) forecast(tick Outcome) float64 {
+	if h.stale {
+		h.means, h.stale = window.Point{}, false
+		for p := range h.window.Members(window.Exceedances) {
+			h.means.X += p.X / float64(h.beyond)
+			h.means.Y += p.Y / float64(h.beyond)
+		}
+	}
 	margin, _ := h.window.Margins()
 	scaleX, scaleY := h.window.Scales()
-	tick.VaR, tick.ES, tick.MES = margin.Threshold*scaleX, 0, 0
-	if h.record(tick.X, tick.VaR) {
-		for p := range h.window.Members(window.Exceedances) {
-			tick.ES += p.X * scaleX / float64(h.beyond)
-			tick.MES += p.Y * scaleY / float64(h.beyond)
-		}
-		h.breaches = append(h.breaches, tick)
-	}
+	tick.VaR, tick.ES, tick.MES = margin.Threshold*scaleX, h.means.X*scaleX, h.means.Y*scaleY
+	h.Add(tick)
 	return tick.VaR
+}
+
+func (h *historical) push(at time.Time, x, y float64) error {
+	h.window.SetTime(at)
+	changed, err := h.window.Push(x, y)
+	h.stale = h.stale || changed
+	return err
 }

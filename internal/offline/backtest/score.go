@@ -3,8 +3,6 @@ package backtest
 import (
 	"math"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"cotail/internal/format/nullable"
 )
 
@@ -19,6 +17,8 @@ type Score struct {
 	ChristoffersenP nullable.Float `json:"christoffersen_p"`       // a breach is no likelier right after another
 	ConditionalP    nullable.Float `json:"conditional_coverage_p"` // both at once
 
+	DQP nullable.Float `json:"dq_p"` // of the dynamic quantile test: nothing predicts a breach
+
 	// Realised over forecast shortfall, each summed over the breaches, and the
 	// standard errors. Under 1, the forecasts were too large.
 	ESRatio    nullable.Float `json:"es_ratio"`
@@ -29,88 +29,99 @@ type Score struct {
 	// QuantileLoss is the mean of (X − VaR)·(1{X > VaR} − p), which the true value
 	// at risk makes smallest. It ranks methods that all pass the tests.
 	QuantileLoss nullable.Float `json:"quantile_loss"`
+
+	// FZ0 is the mean of [FZ0], which ranks the value at risk and the shortfall together.
+	FZ0 nullable.Float `json:"fz0"`
+	// FZ0Gap, in the score of a baseline, is cotail's FZ0 less this one. Under 0, cotail
+	// did better. FZ0GapP is the p-value of no difference.
+	FZ0Gap  nullable.Float `json:"fz0_gap"`
+	FZ0GapP nullable.Float `json:"fz0_gap_p"`
+
+	ByTime       Groups       `json:"by_time_of_day"` // none for daily ticks
+	ByVolatility Groups       `json:"by_volatility"`
+	TrafficLight TrafficLight `json:"traffic_light"`
 }
 
-// A Breach is a tick on which X exceeded its value at risk.
-type Breach struct {
+// An Outcome is a tick, and what was forecast for it.
+type Outcome struct {
 	Time         int64   // Unix ns
 	X, Y         float64 // what happened, with the tail's direction positive
 	VaR, ES, MES float64 // what was forecast; the shortfalls may be NaN
 }
 
-// A scorer collects one method's forecasts and their outcomes.
-type scorer struct {
-	p         float64
-	forecasts int
-	breaches  []Breach
-	loss      float64
-	last      int       // 1 if the last forecast was breached
-	steps     [2][2]int // how often last went from one value to another
+// A Breach is an Outcome in which X exceeded its value at risk.
+type Breach = Outcome
+
+// A Scorer collects one method's forecasts and their outcomes.
+type Scorer struct {
+	p        float64
+	hits     []bool    // whether each forecast was breached
+	fz0      []float64 // of each; NaN without a shortfall
+	breaches []Breach
+	loss     float64
+	steps    [2][2]int // how often a hit of one value followed one of another
+
+	dynamic    dynamicQuantile
+	times      timesOfDay
+	volatility volatilityLevels
 }
 
-// record counts a forecast of the value at risk, and reports whether x breached it.
-func (s *scorer) record(x, valueAtRisk float64) bool {
-	breached := 0
-	if x > valueAtRisk {
-		breached = 1
+// NewScorer returns a Scorer of forecasts with the tail probability p.
+func NewScorer(p float64) *Scorer { return &Scorer{p: p} }
+
+// Add takes the next outcome, whose value at risk must be a number.
+func (s *Scorer) Add(o Outcome) {
+	breached := o.X > o.VaR
+	if breached {
+		s.breaches = append(s.breaches, o)
 	}
-	if s.forecasts > 0 {
-		s.steps[s.last][breached]++
+	if n := len(s.hits); n > 0 {
+		s.steps[one(s.hits[n-1])][one(breached)]++
 	}
-	s.forecasts++
-	s.last = breached
-	s.loss += (x - valueAtRisk) * (float64(breached) - s.p)
-	return breached == 1
+	hit := float64(one(breached)) - s.p
+	s.hits, s.fz0 = append(s.hits, breached), append(s.fz0, FZ0(o.X, o.VaR, o.ES, s.p))
+	s.loss += (o.X - o.VaR) * hit
+	s.dynamic.add(hit, o.VaR)
+	s.times.add(o.Time, breached)
+	s.volatility.add(o.X)
 }
 
-func (s *scorer) score() Score {
-	rate, clustering := kupiec(s.forecasts, len(s.breaches), s.p), christoffersen(s.steps)
+func one(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// Breaches returns the outcomes in which X exceeded its value at risk.
+func (s *Scorer) Breaches() []Breach { return s.breaches }
+
+// Score returns how the forecasts so far have fared.
+func (s *Scorer) Score() Score {
+	forecasts, unknown := len(s.hits), nullable.Float(math.NaN())
+	rate, clustering := kupiec(forecasts, len(s.breaches), s.p), christoffersen(s.steps)
 	score := Score{
-		Forecasts: s.forecasts, Breaches: len(s.breaches), Expected: s.p * float64(s.forecasts),
+		Forecasts: forecasts, Breaches: len(s.breaches), Expected: s.p * float64(forecasts),
 		KupiecP: pValue(rate, 1), ChristoffersenP: pValue(clustering, 1), ConditionalP: pValue(rate+clustering, 2),
-		QuantileLoss: nullable.Float(s.loss / float64(s.forecasts)),
+		DQP:          s.dynamic.pValue(s.p),
+		QuantileLoss: nullable.Float(s.loss / float64(forecasts)),
+		FZ0:          nullable.Float(meanOfKnown(s.fz0)), FZ0Gap: unknown, FZ0GapP: unknown,
+		ByTime:       s.times.groups().tested(s.p),
+		ByVolatility: s.volatility.groups(s.hits).tested(s.p),
+		TrafficLight: trafficLight(s.hits, s.p),
 	}
 	score.ESRatio, score.ESRatioSE = ratio(s.breaches, func(b Breach) (float64, float64) { return b.X, b.ES })
 	score.MESRatio, score.MESRatioSE = ratio(s.breaches, func(b Breach) (float64, float64) { return b.Y, b.MES })
 	return score
 }
 
-// kupiec is the statistic of Kupiec's (1995) proportion of failures test: twice
-// the log likelihood gained by the observed rate of breaches over p.
-func kupiec(forecasts, breaches int, p float64) float64 {
-	if forecasts == 0 {
-		return math.NaN()
-	}
-	quiet := forecasts - breaches
-	return 2 * (bestLikelihood(quiet, breaches) - float64(quiet)*math.Log1p(-p) - float64(breaches)*math.Log(p))
-}
-
-// christoffersen is the statistic of Christoffersen's (1998) independence test:
-// twice the log likelihood gained by one rate after a breach and another after a
-// quiet tick. It is NaN unless ticks of both kinds have a successor.
-func christoffersen(steps [2][2]int) float64 {
-	afterQuiet, afterBreach := steps[0], steps[1]
-	if afterQuiet == [2]int{} || afterBreach == [2]int{} {
-		return math.NaN()
-	}
-	return 2 * (bestLikelihood(afterQuiet[0], afterQuiet[1]) + bestLikelihood(afterBreach[0], afterBreach[1]) -
-		bestLikelihood(afterQuiet[0]+afterBreach[0], afterQuiet[1]+afterBreach[1]))
-}
-
-// bestLikelihood is the log likelihood of two counts at their own rates.
-func bestLikelihood(a, b int) float64 {
-	if a == 0 || b == 0 {
-		return 0
-	}
-	n := float64(a + b)
-	return float64(a)*math.Log(float64(a)/n) + float64(b)*math.Log(float64(b)/n)
-}
-
-func pValue(statistic, degrees float64) nullable.Float {
-	if math.IsNaN(statistic) {
-		return nullable.Float(statistic)
-	}
-	return nullable.Float(distuv.ChiSquared{K: degrees}.Survival(max(statistic, 0)))
+// ScoreAgainst returns the score of a baseline, with its gap to the forecasts that
+// own has for the same ticks.
+func (s *Scorer) ScoreAgainst(own *Scorer) Score {
+	score := s.Score()
+	gap, p := dieboldMariano(own.fz0, s.fz0)
+	score.FZ0Gap, score.FZ0GapP = nullable.Float(gap), nullable.Float(p)
+	return score
 }
 
 // ratio is Σ realised / Σ forecast and its standard error. A mean of ratios would

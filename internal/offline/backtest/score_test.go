@@ -9,17 +9,15 @@ import (
 
 // scoreOf scores a run of forecasts at p = 0.1, in which x marks a breach.
 func scoreOf(outcomes string) Score {
-	s := scorer{p: 0.1}
+	s := NewScorer(0.1)
 	for _, outcome := range outcomes {
 		x := 0.0
 		if outcome == 'x' {
 			x = 3
 		}
-		if s.record(x, 1) {
-			s.breaches = append(s.breaches, Breach{X: x, Y: -1, ES: 4, MES: -0.5})
-		}
+		s.Add(Outcome{X: x, Y: -1, VaR: 1, ES: 4, MES: -0.5})
 	}
-	return s.score()
+	return s.Score()
 }
 
 func near(got nullable.Float, want float64) bool {

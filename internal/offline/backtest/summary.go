@@ -30,12 +30,13 @@ func writeSummary(w io.Writer, results []Result) {
 	}
 	fmt.Fprintf(w, "\nOver %d pairs: how many pass each test, and the median ratio (least to greatest).\n", len(scores[names[0]]))
 	fmt.Fprint(w, "The pairs share X, so only the last column holds that many separate findings.\n\n")
-	fmt.Fprintln(w, "  \tKupiec\tChristoffersen\tes ratio\tmes ratio")
+	fmt.Fprintln(w, "  \tKupiec\tChristoffersen\tDQ\tes ratio\tmes ratio")
 	for _, name := range names {
 		column := func(of func(Score) nullable.Float) []float64 { return known(scores[name], of) }
-		fmt.Fprintf(w, "  %s\t%s\t%s\t%s\t%s\n", name,
+		fmt.Fprintf(w, "  %s\t%s\t%s\t%s\t%s\t%s\n", name,
 			passed(column(func(s Score) nullable.Float { return s.KupiecP })),
 			passed(column(func(s Score) nullable.Float { return s.ChristoffersenP })),
+			passed(column(func(s Score) nullable.Float { return s.DQP })),
 			spread(column(func(s Score) nullable.Float { return s.ESRatio })),
 			spread(column(func(s Score) nullable.Float { return s.MESRatio })))
 	}
