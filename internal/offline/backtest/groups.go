@@ -23,7 +23,7 @@ type Group struct {
 // Rate is the share of the forecasts that were breached.
 func (g Group) Rate() float64 { return float64(g.Breaches) / float64(g.Forecasts) }
 
-// Groups divide all the forecasts between them.
+// Groups have no forecast in common.
 type Groups []Group
 
 // tested drops the empty groups, and tests the others.
@@ -74,13 +74,15 @@ func (t *timesOfDay) add(at int64, breached bool) {
 	const hour, day = int64(time.Hour), int64(24 * time.Hour)
 	wait := at - t.last
 	if t.ticks == 0 {
-		wait, t.opened = 0, at
+		wait = 0
 	}
 	if wait >= 3*hour && wait/4 >= t.wait {
 		t.opened = at
 		t.opens.add(breached)
 	} else {
-		t.sinceOpen[uint64((at-t.opened)/hour)%24].add(breached)
+		if t.opens.forecasts > 0 {
+			t.sinceOpen[uint64((at-t.opened)/hour)%24].add(breached)
+		}
 		t.inUTC[(at%day+day)%day/hour].add(breached)
 	}
 	t.ticks++

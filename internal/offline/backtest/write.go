@@ -80,10 +80,14 @@ func WriteScores(w io.Writer, methods []Method) {
 			pText(m.KupiecP), pText(m.ChristoffersenP), pText(m.DQP), m.TrafficLight.Zone, m.TrafficLight.Breaches)
 	}
 	fmt.Fprintln(w, "\n  \tes ratio\tmes ratio\tquantile loss\tFZ0\tgap\tits p-value")
-	for _, m := range methods {
-		fmt.Fprintf(w, "  %s\t%s\t%s\t%s\t%s\t%s\t%s\n", m.Name,
+	for i, m := range methods {
+		gap := "\t"
+		if i > 0 {
+			gap = humanize.Fixed(float64(m.FZ0Gap), 3) + "\t" + pText(m.FZ0GapP)
+		}
+		fmt.Fprintf(w, "  %s\t%s\t%s\t%s\t%s\t%s\n", m.Name,
 			ratioText(m.ESRatio, m.ESRatioSE), ratioText(m.MESRatio, m.MESRatioSE), humanize.Figure(float64(m.QuantileLoss), 3),
-			humanize.Fixed(float64(m.FZ0), 3), humanize.Fixed(float64(m.FZ0Gap), 3), pText(m.FZ0GapP))
+			humanize.Fixed(float64(m.FZ0), 3), gap)
 	}
 	writeGroups(w, "time of day", methods, func(m Method) Groups { return m.ByTime })
 	writeGroups(w, "volatility", methods, func(m Method) Groups { return m.ByVolatility })

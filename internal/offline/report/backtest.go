@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"cotail/internal/format/humanize"
@@ -14,9 +15,7 @@ import (
 	"cotail/internal/web/view"
 )
 
-const scoreKey = "Kupiec tests the number of breaches, and Christoffersen whether one follows another; a p-value under 0.05 rejects. " +
-	"A ratio is realised over forecast shortfall on the breaches, ± its standard error: under 1, the forecasts were too large. " +
-	"The lower the quantile loss, the better the value at risk."
+const scoreKey = backtest.Key + " A p-value under 0.05 rejects."
 
 // Backtest describes how forecasts fared.
 func Backtest(results []backtest.Result) Report {
@@ -52,23 +51,25 @@ func backtestFinding(results []backtest.Result) string {
 	longest := slices.MaxFunc(tested, func(a, b backtest.Result) int { return cmp.Compare(a.Forecasts, b.Forecasts) })
 	slices.SortFunc(tested, func(a, b backtest.Result) int { return cmp.Compare(a.MESRatio, b.MESRatio) })
 	least, most := &tested[0], &tested[len(tested)-1]
-	return fmt.Sprintf("%s broke its value at risk %s, against %.1f expected; on those ticks the other series moved "+
+	return strings.TrimSpace(longest.WorstFault() + " " + fmt.Sprintf("%s broke its value at risk %s, against %.1f expected; on those ticks the other series moved "+
 		"from %.2f (%s) to %.2f (%s) of their forecast shortfall.", longest.Pair.XName, humanize.Counted(longest.Breaches, "time"),
-		longest.Expected, least.MESRatio, least.Pair.YName, most.MESRatio, most.Pair.YName)
+		longest.Expected, least.MESRatio, least.Pair.YName, most.MESRatio, most.Pair.YName))
 }
 
 func scoreColumns(first string) []view.Column {
-	return view.Columns(first, "Breaches", "Kupiec p", "Christoffersen p", "Shortfall ratio of X", "Shortfall ratio of Y", "Quantile loss")
+	return view.Columns(first, "Breaches", "Kupiec p", "Christoffersen p", "DQ p", "Basel light",
+		"Shortfall ratio of X", "Shortfall ratio of Y", "Quantile loss", "FZ0")
 }
 
 func scoreCells(name view.Cell, s backtest.Score) []view.Cell {
 	if s.Forecasts == 0 {
-		return []view.Cell{name, {Text: "no forecast"}, {}, {}, {}, {}, {}}
+		return []view.Cell{name, {Text: "no forecast"}, {}, {}, {}, {}, {}, {}, {}, {}}
 	}
 	return []view.Cell{
 		name, {Text: humanize.Count(s.Breaches), Detail: humanize.Percent(float64(s.Breaches) / float64(s.Forecasts))},
-		pValue(s.KupiecP), pValue(s.ChristoffersenP), ratio(s.ESRatio, s.ESRatioSE), ratio(s.MESRatio, s.MESRatioSE),
-		{Text: humanize.Figure(float64(s.QuantileLoss), 3)},
+		pValue(s.KupiecP), pValue(s.ChristoffersenP), pValue(s.DQP), lightCell(s.TrafficLight),
+		ratio(s.ESRatio, s.ESRatioSE), ratio(s.MESRatio, s.MESRatioSE),
+		{Text: humanize.Figure(float64(s.QuantileLoss), 3)}, fz0Cell(&s),
 	}
 }
 
@@ -119,6 +120,6 @@ func backtestSection(r *backtest.Result) view.Section {
 		},
 		Warnings: r.Warnings(),
 		Charts:   []chart.Chart{forecastChart(r), breachCount(r), shortfallChart(r)},
-		Tables:   []view.Table{methods},
+		Tables:   append([]view.Table{methods}, groupTables(r.Methods())...),
 	}
 }
