@@ -27,8 +27,9 @@ func TestARowMatchesTheHeader(t *testing.T) {
 }
 
 func TestCellsStayText(t *testing.T) {
+	const afterSpace = " @a"
 	for text, want := range map[string]string{
-		"spy": "spy", "": "", "=1+1": "'=1+1", " @a": "' @a", "a;b": `"a;b"`, `a"b`: `"a""b"`,
+		"spy": "spy", "": "", "=1+1": "'=1+1", afterSpace: "' @a", "a;b": `"a;b"`, `a"b`: `"a""b"`,
 	} {
 		if got := string(estimate.AppendCell(nil, text)); got != want {
 			t.Errorf("%q became %s, want %s", text, got, want)

@@ -14,7 +14,10 @@ import (
 	"math"
 )
 
-const maxDepth = 100
+const (
+	maxDepth   = 100
+	usualNodes = 32
+)
 
 // A Document is a parsed JSON text. It refers to the text and does not copy it.
 // Its values are valid until the next call of Parse or SetString.
@@ -49,6 +52,9 @@ const (
 
 // Parse indexes text and returns its top value.
 func (d *Document) Parse(text []byte) (Value, error) {
+	if d.nodes == nil {
+		d.nodes = make([]node, 0, usualNodes)
+	}
 	d.text, d.nodes, d.unescaped = text, append(d.nodes[:0], node{}), d.unescaped[:0]
 	d.clearEmbedded()
 	if len(text) > math.MaxInt32 {
@@ -58,14 +64,14 @@ func (d *Document) Parse(text []byte) (Value, error) {
 	if end < 0 || skipSpace(text, end) != len(text) {
 		return Value{}, syntaxError(text)
 	}
-	return Value{d, 0}, nil
+	return d.value(0), nil
 }
 
 // SetString makes the document a single string with the given content.
 func (d *Document) SetString(content []byte) Value {
 	d.text, d.nodes = content, append(d.nodes[:0], node{kind: String, text: span{end: int32(len(content))}, next: 1})
 	d.clearEmbedded()
-	return Value{d, 0}
+	return d.value(0)
 }
 
 // syntaxError has encoding/json word the fault, which keeps the scanner small.

@@ -1,6 +1,9 @@
 package jsondoc
 
-import "iter"
+import (
+	"bytes"
+	"iter"
+)
 
 // Kind is the type of a JSON value.
 type Kind uint8
@@ -21,18 +24,25 @@ const (
 type Value struct {
 	doc   *Document
 	index int32
+	kind  Kind
 }
 
+func (d *Document) value(index int32) Value { return Value{d, index, d.nodes[index].kind} }
+
 // Kind returns the value's type.
-func (v Value) Kind() Kind {
-	if v.doc == nil {
-		return Missing
-	}
-	return v.doc.nodes[v.index].kind
-}
+func (v Value) Kind() Kind { return v.kind }
 
 // Exists reports whether the value is neither missing nor null.
 func (v Value) Exists() bool { return v.Kind() > Null }
+
+// IsEmpty reports whether the value is missing, null or the empty string.
+func (v Value) IsEmpty() bool {
+	if v.kind != String {
+		return v.kind <= Null
+	}
+	text := &v.doc.nodes[v.index].text
+	return text.start == text.end
+}
 
 // Text returns the content of a string, or the JSON of any other value.
 func (v Value) Text() []byte {
@@ -40,6 +50,16 @@ func (v Value) Text() []byte {
 		return nil
 	}
 	return v.doc.content(&v.doc.nodes[v.index].text)
+}
+
+// DetachedText is Text that stays valid when the Document is reused, for as long
+// as the text that was parsed does.
+func (v Value) DetachedText() []byte {
+	text := v.Text()
+	if v.doc != nil && v.doc.nodes[v.index].text.form != plain {
+		return bytes.Clone(text)
+	}
+	return text
 }
 
 // Name returns the value's name in its object.
@@ -60,7 +80,7 @@ func (v Value) Member(name string) Value {
 		n := &nodes[i].name
 		if n.form != plain {
 			if string(v.doc.content(n)) == name {
-				return Value{v.doc, i}
+				return v.doc.value(i)
 			}
 			continue
 		}
@@ -69,7 +89,7 @@ func (v Value) Member(name string) Value {
 			continue
 		}
 		if len(name) == 1 || string(text[n.start:n.end]) == name {
-			return Value{v.doc, i}
+			return v.doc.value(i)
 		}
 	}
 	return Value{}
@@ -83,7 +103,7 @@ func (v Value) Children() iter.Seq[Value] {
 		}
 		nodes := v.doc.nodes
 		for i := v.index + 1; i < nodes[v.index].next; i = nodes[i].next {
-			if !yield(Value{v.doc, i}) {
+			if !yield(v.doc.value(i)) {
 				return
 			}
 		}
@@ -118,7 +138,7 @@ func (v Value) Enclosing() Value {
 	for i := v.index - 1; i >= 0; i-- {
 		n := &v.doc.nodes[i]
 		if n.kind == Object && n.next > v.index {
-			return Value{v.doc, i}
+			return v.doc.value(i)
 		}
 	}
 	return Value{}

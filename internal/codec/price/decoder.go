@@ -8,6 +8,7 @@ import (
 
 	"cotail/internal/codec/jsondoc"
 	"cotail/internal/codec/registry"
+	"cotail/internal/codec/timestamp"
 )
 
 // ErrUnavailable is wrapped by the error of a Decode that could not get a schema
@@ -19,6 +20,7 @@ type Decoder struct {
 	mapping          *Mapping
 	symbols          symbolCache
 	symbolsByPattern map[*regexp.Regexp]symbolCache
+	times            timestamp.Cache
 
 	// These describe the message being read, and are kept to reuse their memory.
 	ctx          context.Context // for the key's schema, which is fetched only if a rule reads the key

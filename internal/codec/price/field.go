@@ -83,7 +83,7 @@ func (d *Decoder) find(f field, e event) (found jsondoc.Value, from *choice) {
 		} else {
 			v = d.fill(c.template, e)
 		}
-		if !isEmpty(v) {
+		if !v.IsEmpty() {
 			return v, c
 		}
 		if v.Kind() != jsondoc.Missing {
@@ -93,13 +93,12 @@ func (d *Decoder) find(f field, e event) (found jsondoc.Value, from *choice) {
 	return found, from
 }
 
-func isEmpty(v jsondoc.Value) bool {
-	return !v.Exists() || (v.Kind() == jsondoc.String && len(v.Text()) == 0)
-}
-
 // follow returns the value at a path. One that is not part of the message or its
 // key is valid only until the next call.
 func (d *Decoder) follow(p *path, e event) jsondoc.Value {
+	if p.member != "" && e.value.Kind() == jsondoc.Object {
+		return e.value.Member(p.member)
+	}
 	v := e.value
 	if p.origin != fromEvent {
 		v = d.originValue(p, e)
@@ -146,7 +145,7 @@ func (d *Decoder) fill(template []templatePart, e event) jsondoc.Value {
 			break
 		}
 		v := unwrap(d.follow(&template[i].path, e))
-		if isEmpty(v) {
+		if v.IsEmpty() {
 			return jsondoc.Value{}
 		}
 		d.filled = append(d.filled, v.Text()...)

@@ -34,22 +34,28 @@ func parseDecimalObject(v jsondoc.Value, exponent int, isBase64 bool) (float64, 
 	case v.Member("scale").Exists(): // Debezium's VariableScaleDecimal, and Confluent's Decimal
 		scale, ok := optionalInt(v.Member("scale"))
 		value := v.Member("value")
-		number, isNumber := parseNumber(value, exponent-scale, value.Kind() == jsondoc.String)
+		// Base64 that looks like a number would be a negative one.
+		number, isNumber := parseNumber(value, exponent-scale, !jsondoc.IsNumber(value.Text()))
 		return number, ok && isNumber
 	case v.Member("mantissa").Exists(): // FIX's Simple Binary Encoding
 		shift, ok := optionalInt(v.Member("exponent"))
 		number, isNumber := parseDecimal(v.Member("mantissa").Text(), exponent+shift)
 		return number, ok && isNumber
-	case v.Member("units").Exists(): // google.type.Money
-		nanos, ok := optionalInt(v.Member("nanos"))
-		nano, alsoOK := optionalInt(v.Member("nano"))
-		units, err := strconv.ParseInt(string(v.Member("units").Text()), 10, 34) // so that it fits in nanos
-		number, isNumber := scaleInt(units*1e9+int64(nanos+nano), exponent-9)
-		return number, ok && alsoOK && err == nil && isNumber
+	case v.Member("units").Exists(), v.Member("nanos").Exists(), v.Member("nano").Exists():
+		return parseMoney(v, exponent)
 	case v.Len() == 1:
 		return parseNumber(v.Child(0), exponent, isBase64)
 	}
 	return 0, false
+}
+
+// parseMoney reads google.type.Money, whose JSON leaves out a field that is 0.
+func parseMoney(v jsondoc.Value, exponent int) (float64, bool) {
+	units, unitsOK := optionalInt(v.Member("units"))
+	nanos, nanosOK := optionalInt(v.Member("nanos"))
+	nano, nanoOK := optionalInt(v.Member("nano"))
+	number, ok := scaleInt(int64(units)*1e9+int64(nanos)+int64(nano), exponent-9)
+	return number, ok && unitsOK && nanosOK && nanoOK
 }
 
 // optionalInt reads a 32-bit integer, which is 0 if it is missing.

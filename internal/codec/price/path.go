@@ -14,6 +14,7 @@ type path struct {
 	origin origin
 	header string // for fromHeader
 	steps  []step
+	member string // the only step, if it is a name in the event: the usual path, and the quickest
 }
 
 type origin uint8
@@ -87,6 +88,9 @@ func parsePath(text string) (path, error) {
 			return p, fmt.Errorf("%q is not a path; join names and positions with dots, as in data.bids.0.price", text)
 		}
 		p.steps, rest = append(p.steps, s), rest[length:]
+	}
+	if p.origin == fromEvent && len(p.steps) == 1 && p.steps[0].kind == nameStep {
+		p.member = p.steps[0].name
 	}
 	return p, nil
 }

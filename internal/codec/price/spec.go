@@ -34,13 +34,14 @@ type Rule struct {
 	Timezone   string  `yaml:"timezone"`
 	Candle     *Candle `yaml:"candle"`
 
-	Price    List   `yaml:"price"`
-	Bid      List   `yaml:"bid"`
-	Ask      List   `yaml:"ask"`
-	Decimals int    `yaml:"decimals"` // prices are divided by ten to this power
-	Exponent List   `yaml:"exponent"` // prices are multiplied by ten to the power in this field
-	Encoding string `yaml:"encoding"` // "base64" for the decimals of Kafka Connect
-	NoPrice  List   `yaml:"no_price"` // what the feed writes in place of a price
+	Price      List     `yaml:"price"`
+	Bid        List     `yaml:"bid"`
+	Ask        List     `yaml:"ask"`
+	Decimals   string   `yaml:"decimals"` // prices are divided by ten to this power: a number, or the path of one
+	Exponent   List     `yaml:"exponent"` // prices are multiplied by ten to the power in this field
+	Multiplier *float64 `yaml:"multiplier"`
+	Encoding   string   `yaml:"encoding"` // "base64" for the decimals of Kafka Connect
+	NoPrice    List     `yaml:"no_price"` // what the feed writes in place of a price
 }
 
 // Candle times a price by the interval that it closes.

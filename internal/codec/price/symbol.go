@@ -62,13 +62,13 @@ type symbolCache map[string]string
 
 func (d *Decoder) hasSymbol(r *symbolReader, e event) bool {
 	v, _ := d.find(r.field, e)
-	return !isEmpty(v)
+	return !v.IsEmpty()
 }
 
 func (d *Decoder) readSymbol(r *symbolReader, e event) (string, *Error) {
 	v, from := d.find(r.field, e)
 	v = unwrap(v)
-	if isEmpty(v) {
+	if v.IsEmpty() {
 		return "", broken(BadSymbol, "the symbol is missing: it must be in %v", r.field)
 	}
 	if v.Kind() != jsondoc.String && v.Kind() != jsondoc.Number {

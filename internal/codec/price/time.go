@@ -1,6 +1,7 @@
 package price
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strconv"
@@ -93,13 +94,13 @@ func (c *compiler) layout(format string) string {
 // readTime fills in the time of p.
 func (d *Decoder) readTime(r *timeReader, e event, p *Price) *Error {
 	v, from := d.findTime(r.field, e)
-	if isEmpty(v) {
+	if v.IsEmpty() {
 		return missingTime(r.field)
 	}
 	t, ok := d.message.Time, true
 	p.RecordTime = from.path.origin == fromRecordTime
 	if !p.RecordTime {
-		t, ok = r.parse(v)
+		t, ok = r.parse(v, &d.times)
 	}
 	if !ok {
 		return wrong(BadTime, from, v, r.expected())
@@ -108,7 +109,7 @@ func (d *Decoder) readTime(r *timeReader, e event, p *Price) *Error {
 		t = lastInstant(t.Add(r.length))
 	}
 	if !timestamp.InRange(t) {
-		return wrong(BadTime, from, v, "between the years 1678 and 2261")
+		return wrong(BadTime, from, v, timestamp.Range)
 	}
 	p.Time = t.UnixNano()
 	return nil
@@ -132,7 +133,7 @@ func (d *Decoder) findTime(f field, e event) (jsondoc.Value, *choice) {
 	}
 	for i := range f {
 		v, from := d.find(f[i:i+1], e)
-		if !isEmpty(v) && string(v.Text()) != "0" {
+		if !v.IsEmpty() && string(v.Text()) != "0" {
 			return v, from
 		}
 	}
@@ -148,13 +149,13 @@ func lastInstant(end time.Time) time.Time {
 	return end.Add(-time.Nanosecond)
 }
 
-func (r *timeReader) parse(v jsondoc.Value) (time.Time, bool) {
-	if v.Member("seconds").Exists() {
+func (r *timeReader) parse(v jsondoc.Value, cache *timestamp.Cache) (time.Time, bool) {
+	if v.Kind() == jsondoc.Object && v.Member("seconds").Exists() {
 		return parseSecondsAndNanos(v)
 	}
 	text := unwrap(v).Text()
 	if r.layout == "" {
-		return timestamp.Parse(text, r.unit, r.zone)
+		return cache.Parse(text, r.unit, r.zone)
 	}
 	t, err := time.ParseInLocation(r.layout, string(text), r.zone)
 	return t, err == nil
@@ -171,11 +172,11 @@ func (r *timeReader) expected() string {
 	if r.layout != "" {
 		return fmt.Sprintf("a time in the time_format %q", r.format)
 	}
-	return `RFC 3339, such as "2024-03-01T14:30:00Z", or a Unix time in s, ms, µs or ns`
+	return timestamp.Forms
 }
 
 // isClosed reads a candle's flag.
 func isClosed(v jsondoc.Value) bool {
-	text := string(unwrap(v).Text())
-	return text == "true" || text == "1" || text == "True"
+	text := unwrap(v).Text()
+	return bytes.EqualFold(text, []byte("true")) || string(text) == "1"
 }

@@ -7,12 +7,9 @@ import (
 	"cotail/internal/codec/jsondoc"
 )
 
-const maxDecimals = 38 // the most that SQL's decimals have
-
 type priceReader struct {
 	price, bid, ask field
-	exponent        field
-	decimals        int
+	scale           scale
 	base64          bool
 	noPrice         []pattern
 }
@@ -26,19 +23,16 @@ func (c *compiler) priceReader(r *Rule) priceReader {
 		c.fail("bid", "is missing; a quote needs both bid and ask")
 	case !hasBid && len(r.Price) == 0:
 		c.fail("price", "is missing; give its path, or those of bid and ask")
-	case r.Decimals < 0 || r.Decimals > maxDecimals:
-		c.fail("decimals", "%d is out of range; give the number of decimal places, from 0 to %d", r.Decimals, maxDecimals)
 	case r.Encoding != "" && r.Encoding != "base64":
 		c.fail("encoding", "%q is not an encoding of prices; use base64, or remove the key", r.Encoding)
 	}
 	return priceReader{
-		price:    c.field("price", r.Price),
-		bid:      c.field("bid", r.Bid),
-		ask:      c.field("ask", r.Ask),
-		exponent: c.field("exponent", r.Exponent),
-		decimals: r.Decimals,
-		base64:   r.Encoding == "base64",
-		noPrice:  parsePatterns(r.NoPrice),
+		price:   c.field("price", r.Price),
+		bid:     c.field("bid", r.Bid),
+		ask:     c.field("ask", r.Ask),
+		scale:   c.scale(r),
+		base64:  r.Encoding == "base64",
+		noPrice: parsePatterns(r.NoPrice),
 	}
 }
 
@@ -91,17 +85,21 @@ func (d *Decoder) readNumber(r *priceReader, f field, e event) (number float64, 
 	if len(f) == 0 {
 		return math.NaN(), false, nil
 	}
-	exponent, exponentErr := d.readExponent(r, e)
 	v, from := d.find(f, e)
-	if isEmpty(v) || matchesAny(r.noPrice, v) {
+	if v.IsEmpty() || matchesAny(r.noPrice, v) {
 		return math.NaN(), v.Kind() != jsondoc.Missing, nil
 	}
-	if exponentErr != nil {
-		return 0, true, exponentErr
+	exponent, err := d.readExponent(&r.scale, e)
+	if err != nil {
+		return 0, true, err
+	}
+	if r.scale.isInEvent() {
+		v, from = d.find(f, e) // reading the exponent may have reused the memory of a header or a template
 	}
 	number, ok := parseNumber(v, exponent, r.base64)
+	number *= r.scale.multiplier
 	switch {
-	case ok:
+	case ok && !math.IsInf(number, 0):
 		return number, true, nil
 	case r.base64:
 		return 0, true, wrong(BadPrice, from, v, "a decimal in base64")
@@ -109,22 +107,6 @@ func (d *Decoder) readNumber(r *priceReader, f field, e event) (number float64, 
 		return math.NaN(), true, nil
 	}
 	return 0, true, wrong(BadPrice, from, v, "a finite number, such as 581.25")
-}
-
-// readExponent returns the power of ten that the event's prices are multiplied by.
-func (d *Decoder) readExponent(r *priceReader, e event) (int, *Error) {
-	if len(r.exponent) == 0 {
-		return -r.decimals, nil
-	}
-	v, from := d.find(r.exponent, e)
-	if isEmpty(v) {
-		return 0, broken(BadPrice, "the price's exponent is missing: it must be in %v", r.exponent)
-	}
-	exponent, ok := optionalInt(unwrap(v))
-	if !ok {
-		return 0, wrong(BadPrice, from, v, "a whole number, such as -8")
-	}
-	return exponent - r.decimals, nil
 }
 
 // fields names the price fields in an error.

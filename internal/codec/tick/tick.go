@@ -3,12 +3,15 @@ package tick
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"strconv"
+	"sync"
 	"time"
 	"unicode/utf8"
+
+	"cotail/internal/codec/jsondoc"
+	"cotail/internal/codec/timestamp"
 )
 
 // A Message is a decoded tick.
@@ -22,57 +25,47 @@ type Message struct {
 
 var byteOrderMark = []byte("\uFEFF")
 
-// fields holds the JSON text of each known field, or nil.
-type fields struct{ pair, time, seq, x, y, warmUp []byte }
+// documents spares each tick the memory of its parse.
+var documents = sync.Pool{New: func() any { return new(jsondoc.Document) }}
 
-func (f *fields) set(name, value []byte) {
-	if string(value) == "null" {
-		value = nil
-	}
-	switch string(name) {
-	case "pair":
-		f.pair = value
-	case "time":
-		f.time = value
-	case "seq":
-		f.seq = value
-	case "x":
-		f.x = value
-	case "y":
-		f.y = value
-	case "warm_up":
-		f.warmUp = value
-	}
-}
+// fields holds the known fields of a tick.
+type fields struct{ pair, time, seq, x, y, warmUp jsondoc.Value }
 
 // Decode reads a record of the tick topic. Its error says what to correct.
 func Decode(key, value []byte) (Message, error) {
 	// The first line of a file saved on Windows starts with a byte-order mark.
 	key, value = bytes.TrimPrefix(key, byteOrderMark), bytes.TrimPrefix(value, byteOrderMark)
-	f, ok := scanFlat(value)
-	if !ok {
-		var err error
-		if f, err = scanAny(value); err != nil {
-			return Message{}, err
-		}
+	doc := documents.Get().(*jsondoc.Document)
+	defer documents.Put(doc)
+	root, err := doc.Parse(value)
+	if err != nil {
+		return Message{}, fmt.Errorf("the message is not JSON: %w", err)
+	}
+	if root.Kind() != jsondoc.Object {
+		return Message{}, errors.New(`the message is not a JSON object: send one tick a message, with "time", "x" and "y"`)
+	}
+	var f fields
+	for member := range root.Children() {
+		f.set(member)
 	}
 	return f.message(key)
 }
 
-// scanAny finds the fields of any JSON object.
-func scanAny(value []byte) (f fields, err error) {
-	var object map[string]json.RawMessage
-	err = json.Unmarshal(value, &object)
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return f, fmt.Errorf("the message is not JSON: %w", syntax)
+func (f *fields) set(member jsondoc.Value) {
+	switch string(member.Name()) {
+	case "pair":
+		f.pair = member
+	case "time":
+		f.time = member
+	case "seq":
+		f.seq = member
+	case "x":
+		f.x = member
+	case "y":
+		f.y = member
+	case "warm_up":
+		f.warmUp = member
 	}
-	if err != nil || object == nil {
-		return f, errors.New(`the message is not a JSON object: send one tick a message, with "time", "x" and "y"`)
-	}
-	for name, text := range object {
-		f.set([]byte(name), text)
-	}
-	return f, nil
 }
 
 func (f *fields) message(key []byte) (m Message, err error) {
@@ -88,25 +81,26 @@ func (f *fields) message(key []byte) (m Message, err error) {
 	if m.Y, err = readReturn("y", f.y); err != nil {
 		return Message{}, err
 	}
-	if f.seq != nil {
-		if m.Seq, err = strconv.ParseInt(string(f.seq), 10, 64); err != nil {
+	if f.seq.Exists() {
+		m.Seq, err = strconv.ParseInt(string(f.seq.Text()), 10, 64)
+		if err != nil || f.seq.Kind() != jsondoc.Number {
 			return Message{}, wrong("seq", f.seq, "a whole number")
 		}
 	}
-	m.WarmUp = string(f.warmUp) == "true"
-	if f.warmUp != nil && !m.WarmUp && string(f.warmUp) != "false" {
+	if f.warmUp.Exists() && f.warmUp.Kind() != jsondoc.Bool {
 		return Message{}, wrong("warm_up", f.warmUp, "true or false")
 	}
+	m.WarmUp = string(f.warmUp.Text()) == "true"
 	return m, nil
 }
 
-func readPair(text, key []byte) ([]byte, error) {
-	name, isString := unquote(text)
-	if text != nil && !isString {
-		return nil, wrong("pair", text, "a string")
+func readPair(v jsondoc.Value, key []byte) ([]byte, error) {
+	if v.Exists() && v.Kind() != jsondoc.String {
+		return nil, wrong("pair", v, "a string")
 	}
-	if len(name) == 0 {
-		name = key
+	name := key
+	if !v.IsEmpty() {
+		name = v.DetachedText()
 	}
 	if len(name) == 0 {
 		return nil, errors.New(`"pair" is missing, and the record has no key to stand for it`)
@@ -117,44 +111,39 @@ func readPair(text, key []byte) ([]byte, error) {
 	return name, nil
 }
 
-func readReturn(name string, text []byte) (float64, error) {
-	// Of valid JSON, ParseFloat takes only numbers, and none that overflow.
-	value, err := strconv.ParseFloat(string(text), 64)
-	if err != nil {
-		return 0, wrong(name, text, "a return as a finite number, such as -0.012")
+func readTime(v jsondoc.Value) (time.Time, error) {
+	t, ok := timestamp.Parse(v.Text(), 0, time.UTC)
+	if !ok {
+		return t, wrong("time", v, timestamp.Forms)
+	}
+	if !timestamp.InRange(t) {
+		return t, wrong("time", v, timestamp.Range)
+	}
+	return t.UTC(), nil
+}
+
+func readReturn(name string, v jsondoc.Value) (float64, error) {
+	value, err := strconv.ParseFloat(string(v.Text()), 64)
+	if err != nil || v.Kind() != jsondoc.Number {
+		return 0, wrong(name, v, "a return as a finite number, such as -0.012")
 	}
 	return value, nil
 }
 
-// unquote returns the content of text if that is a JSON string.
-func unquote(text []byte) ([]byte, bool) {
-	if len(text) < 2 || text[0] != '"' {
-		return nil, false
-	}
-	if bytes.IndexByte(text, '\\') < 0 {
-		return text[1 : len(text)-1], true
-	}
-	var s string
-	err := json.Unmarshal(text, &s)
-	return []byte(s), err == nil
-}
-
-func wrong(name string, text []byte, want string) error {
-	if text == nil {
+func wrong(name string, v jsondoc.Value, want string) error {
+	if !v.Exists() {
 		return fmt.Errorf("%q is missing: it must be %s", name, want)
+	}
+	text := v.Text()
+	if v.Kind() == jsondoc.String {
+		text = jsondoc.AppendString(nil, text)
 	}
 	return fmt.Errorf("%q is %.60s: it must be %s", name, text, want)
 }
 
 // Append adds the JSON of a tick to dst. X and Y must be finite.
 func Append(dst []byte, m Message) []byte {
-	dst = append(dst, `{"pair":`...)
-	if end, plain := plainText(m.Pair, 0); plain && end == len(m.Pair) {
-		dst = append(append(append(dst, '"'), m.Pair...), '"')
-	} else {
-		quoted, _ := json.Marshal(string(m.Pair)) // a string cannot fail
-		dst = append(dst, quoted...)
-	}
+	dst = jsondoc.AppendString(append(dst, `{"pair":`...), m.Pair)
 	dst = m.Time.UTC().AppendFormat(append(dst, `,"time":"`...), time.RFC3339Nano)
 	dst = strconv.AppendFloat(append(dst, `","x":`...), m.X, 'g', -1, 64)
 	dst = strconv.AppendFloat(append(dst, `,"y":`...), m.Y, 'g', -1, 64)

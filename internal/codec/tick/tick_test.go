@@ -76,7 +76,7 @@ func TestTimes(t *testing.T) {
 		`1224028800000000001`:              1,
 		`-0.5`:                             time.Unix(0, -5e8).Sub(day),
 	} {
-		if got, err := readTime([]byte(text)); err != nil || !got.Equal(day.Add(after)) {
+		if got, err := Decode([]byte("key"), []byte(`{"x":0,"y":0,"time":`+text+"}")); err != nil || !got.Time.Equal(day.Add(after)) {
 			t.Errorf("%s gave %v and %v", text, got, err)
 		}
 	}
@@ -85,13 +85,13 @@ func TestTimes(t *testing.T) {
 func TestUsualTicksDoNotAllocate(t *testing.T) {
 	for _, text := range []string{usual, `{"time": 1224028800001, "x": 1e-3, "y": 0, "venue": "x"}`} {
 		key, value := []byte("key"), []byte(text)
-		if n := testing.AllocsPerRun(10, func() { _, _ = Decode(key, value) }); n > 0 {
+		if n := testing.AllocsPerRun(100, func() { _, _ = Decode(key, value) }); n > 0 {
 			t.Errorf("%s takes %v allocations", text, n)
 		}
 	}
 }
 
-// FuzzDecode holds the fast scanner to encoding/json, and Append to Decode.
+// FuzzDecode holds Append to Decode.
 func FuzzDecode(f *testing.F) {
 	f.Add([]byte(usual))
 	for text := range accepted {
@@ -101,11 +101,6 @@ func FuzzDecode(f *testing.F) {
 		f.Add([]byte(text))
 	}
 	f.Fuzz(func(t *testing.T, value []byte) {
-		if fast, ok := scanFlat(value); ok {
-			if slow, err := scanAny(value); err != nil || !reflect.DeepEqual(fast, slow) {
-				t.Fatalf("the scanner found %q; encoding/json found %q and %v", fast, slow, err)
-			}
-		}
 		m, err := Decode([]byte("key"), value)
 		if err != nil {
 			return

@@ -3,11 +3,18 @@ package timestamp
 
 import (
 	"bytes"
+	"cmp"
 	"math"
 	"strconv"
 	"time"
 
 	"cotail/internal/codec/jsondoc"
+)
+
+// These tell users what a time must be.
+const (
+	Forms = `RFC 3339, such as "2024-03-01T14:30:00Z", or a Unix time in s, ms, µs or ns`
+	Range = "between the years 1678 and 2261"
 )
 
 // Times are kept as nanoseconds in an int64, which spans the years 1678 to 2261.
@@ -29,6 +36,13 @@ var looseLayouts = []string{
 // A Unix time counts in unit, which is a second or a power of ten below it; if
 // unit is 0, its size gives its unit. A time that names no zone is in zone.
 func Parse(text []byte, unit time.Duration, zone *time.Location) (time.Time, bool) {
+	if whole, ok := parseDigits(text); ok {
+		return fromUnix(whole, 0, cmp.Or(int64(unit), unitBySize(whole))), true
+	}
+	var t time.Time
+	if len(text) > 0 && text[len(text)-1] == 'Z' && t.UnmarshalText(text) == nil {
+		return t, true
+	}
 	if jsondoc.IsNumber(text) {
 		return parseUnix(text, int64(unit))
 	}
@@ -92,8 +106,28 @@ func parseUnix(text []byte, unit int64) (time.Time, bool) {
 	if text[0] == '-' {
 		nanos = -nanos
 	}
+	return fromUnix(whole, nanos, unit), true
+}
+
+// parseDigits reads the usual Unix time, a positive whole number, faster than parseUnix.
+func parseDigits(text []byte) (int64, bool) {
+	const maxDigits = 19
+	if len(text) == 0 || len(text) > maxDigits || text[0] == '0' {
+		return 0, false
+	}
+	var n uint64
+	for _, c := range text {
+		if c-'0' > 9 {
+			return 0, false
+		}
+		n = n*10 + uint64(c-'0')
+	}
+	return int64(n), n <= math.MaxInt64
+}
+
+func fromUnix(whole, nanos, unit int64) time.Time {
 	perSecond := int64(time.Second) / unit
-	return time.Unix(whole/perSecond, whole%perSecond*unit+nanos), true
+	return time.Unix(whole/perSecond, whole%perSecond*unit+nanos)
 }
 
 // unitBySize relies on 1e11 s being the year 5138, and 1e11 ms being 1973.
