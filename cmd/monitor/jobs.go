@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"os"
 
+	"cotail/internal/config"
 	"cotail/internal/format/humanize"
+	"cotail/internal/marketdata"
 	"cotail/internal/offline/replay"
 )
 
@@ -20,6 +22,10 @@ func loadJobs(ctx context.Context, con console, settings settingsFlags, input in
 	if err != nil {
 		return nil, err
 	}
+	return jobsOf(con, cfg, pairs)
+}
+
+func jobsOf(con console, cfg *config.Config, pairs []marketdata.Pair) ([]replay.Job, error) {
 	jobs, enough := make([]replay.Job, len(pairs)), false
 	for i, pair := range pairs {
 		ticks := len(pair.Times)

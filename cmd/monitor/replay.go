@@ -3,9 +3,11 @@ package main
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
+	"cotail/internal/config"
 	"cotail/internal/offline/atomicfile"
 	"cotail/internal/offline/replay"
 	"cotail/internal/offline/report"
@@ -20,6 +22,10 @@ type replayCmd struct {
 	Estimates string   `placeholder:"PATH" help:"Write every estimate to a .csv or .jsonl file."`
 	JSON      bool     `help:"Print alerts as JSON Lines in place of the table. The summary goes to standard error."`
 
+	Book          bookFlags   `embed:""`
+	BookEstimates string      `group:"Book" placeholder:"PATH" help:"Write every estimate of the book to a .jsonl or .csv file."`
+	WhatIf        config.Fall `group:"Book" placeholder:"FALL" help:"The fall of X whose cost to the book is shown (default: 5%)."`
+
 	Report   reportFlag    `embed:""`
 	Settings settingsFlags `embed:""`
 	Input    inputFlags    `embed:""`
@@ -31,7 +37,8 @@ func (*replayCmd) Help() string {
 Example:
 
     monitor replay spy.csv tlt.csv --report spy-tlt.html
-    monitor replay index.csv stocks.csv --y AAPL --y XOM --window 500 --estimates out.csv`
+    monitor replay index.csv stocks.csv --y AAPL --y XOM --window 500 --estimates out.csv
+    monitor replay index.csv stocks.csv --book equities --positions positions.csv`
 }
 
 func (c *replayCmd) Run(ctx context.Context, con console) error {
@@ -48,7 +55,7 @@ func (c *replayCmd) Run(ctx context.Context, con console) error {
 	if err := c.Report.check(c.Files); err != nil {
 		return err
 	}
-	jobs, err := loadJobs(ctx, con, c.Settings, c.Input, c.Files)
+	bookJob, jobs, err := c.load(ctx, con)
 	if err != nil {
 		return err
 	}
@@ -65,11 +72,24 @@ func (c *replayCmd) Run(ctx context.Context, con console) error {
 			con.notice("%s", warning)
 		}
 	}
+	var book *replay.BookResult
+	if bookJob != nil {
+		book, err = c.replayBook(ctx, con, bookJob, replay.BookOptions{})
+		if err != nil {
+			return err
+		}
+		for _, warning := range book.Warnings() {
+			con.notice("%s", warning)
+		}
+	}
 	if err := c.Report.write(con, func() report.Report { return recorder.Report(results) }); err != nil {
 		return err
 	}
 
 	out := bufio.NewWriter(con.out)
+	if book != nil {
+		return errors.Join(c.printBook(con, out, book, results), out.Flush())
+	}
 	if c.JSON {
 		if err := replay.WriteJSON(out, results); err != nil {
 			return err

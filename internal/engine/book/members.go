@@ -29,14 +29,13 @@ type quote struct {
 func (b *Book) newAsset(symbol string) *asset {
 	return &asset{
 		quote:   quote{Symbol: symbol, LastBar: b.history.newest()},
-		pair:    newEngine(symbol, b.settings.forPair()),
+		pair:    must(engine.New(symbol, b.settings.forPair())),
 		returns: b.history.newRing(),
 	}
 }
 
-// newEngine takes settings that have been validated.
-func newEngine(name string, s engine.Settings) *engine.Engine {
-	e, err := engine.New(name, s)
+// must is for engines made with the book's settings, which have been validated.
+func must(e *engine.Engine, err error) *engine.Engine {
 	if err != nil {
 		panic(err)
 	}

@@ -22,6 +22,10 @@ type portfolio struct {
 
 	loss    *engine.Engine // nil without positions
 	returns []float64      // a ring of what it was given
+	// learner takes each return once, as it comes. When the history is priced again,
+	// loss starts from what its filter has learned. A filter that learned from every
+	// repricing would take the same few days for many.
+	learner *engine.Engine
 
 	realised Realised
 	shares   shares
@@ -85,7 +89,8 @@ func (b *Book) realise() {
 	}
 	p.realised.record(0-profit, b.estimate.VaR, b.estimate.ES)
 	p.returns[slot] = p.fraction(profit)
-	b.pushReturn(tick)
+	b.pushReturn(p.loss, tick)
+	b.pushReturn(p.learner, tick)
 	p.shares.outdated = p.shares.outdated || exceedancesChanged(p.tracker(), &p.shares.threshold)
 	p.whatIf.outdated = p.whatIf.outdated || exceedancesChanged(b.x.tracker(), &p.whatIf.threshold)
 }
@@ -100,11 +105,11 @@ func (p *portfolio) fraction(amount float64) float64 {
 
 func (p *portfolio) tracker() *estimators.Tracker { return engine.TrackerOf(p.loss) }
 
-func (b *Book) pushReturn(tick int64) {
+func (b *Book) pushReturn(to *engine.Engine, tick int64) {
 	slot := b.history.slot(tick)
 	r := b.portfolio.returns[slot]
 	// The times rise and the returns are bounded, so no tick is refused.
-	_, _ = b.portfolio.loss.Step(engine.Tick{Time: time.Unix(0, b.history.times[slot]), X: r, Y: r})
+	_, _ = to.Step(engine.Tick{Time: time.Unix(0, b.history.times[slot]), X: r, Y: r})
 }
 
 // revalue brings the holdings up to the latest prices.
@@ -158,8 +163,8 @@ func (b *Book) drifted() bool {
 // reprice computes the book's return on every tick kept, at today's weights.
 func (b *Book) reprice() {
 	p := &b.portfolio
-	p.loss, p.returns = nil, nil
 	if len(p.holdings) == 0 {
+		p.loss, p.learner, p.returns = nil, nil, nil
 		return
 	}
 	p.returns = b.history.newRing()
@@ -174,9 +179,12 @@ func (b *Book) reprice() {
 			p.returns[slot] += h.Weight * r
 		}
 	}
-	p.loss = newEngine(b.name, b.settings.forLoss())
+	if p.learner == nil {
+		p.learner = must(engine.Rewound(b.x.pair, b.settings.forLoss()))
+	}
+	p.loss = must(engine.Rewound(p.learner, b.settings.forLoss()))
 	for tick := b.history.oldest; tick < b.history.ticks; tick++ {
-		b.pushReturn(tick)
+		b.pushReturn(p.loss, tick)
 	}
 	p.shares.outdated, p.whatIf.outdated = true, true
 }

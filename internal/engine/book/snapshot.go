@@ -32,6 +32,7 @@ func (b *Book) Snapshot() ([]byte, error) {
 	if p.loss != nil {
 		w.add(p.loss.Snapshot())
 		w.addArray(unroll(&b.history, p.returns))
+		w.add(p.learner.Snapshot())
 	}
 	return w.data, w.err
 }
@@ -123,6 +124,10 @@ func (b *Book) restorePortfolio(h *header, parts *partReader, ticks int) error {
 		return nil
 	}
 	loss, returns, notes, err := b.restoreSeries(parts, ticks, b.settings.forLoss())
+	if err != nil {
+		return err
+	}
+	p.learner, _, err = engine.Restore(parts.next(), b.settings.forLoss())
 	if err != nil {
 		return err
 	}

@@ -16,7 +16,8 @@ import (
 //   - the times of the ticks kept, as int64
 //   - for X and then each member: its pair's snapshot, its returns as float64, and
 //     its values in the detector as int16
-//   - with positions: the snapshot of the book's loss, and its returns as float64
+//   - with positions: the snapshot of the book's loss, its returns as float64, and
+//     the snapshot of its learner
 //
 // Arrays are little-endian and oldest first. Every later release must open it.
 const snapshotVersion = 1

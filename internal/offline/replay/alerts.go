@@ -22,9 +22,11 @@ func alertsByTime(results []Result) []alerts.Alert {
 }
 
 // WriteJSON writes every firing and resolved alert as a line of JSON.
-func WriteJSON(w io.Writer, results []Result) error {
+func WriteJSON(w io.Writer, results []Result) error { return writeJSON(w, alertsByTime(results)) }
+
+func writeJSON(w io.Writer, all []alerts.Alert) error {
 	out := json.NewEncoder(w)
-	for _, a := range alertsByTime(results) {
+	for _, a := range all {
 		if err := out.Encode(a); err != nil {
 			return err
 		}
@@ -39,6 +41,11 @@ func WriteTable(w io.Writer, results []Result) {
 		fmt.Fprintln(w, "No alerts.")
 		return
 	}
+	writeAlerts(w, "PAIR", all)
+}
+
+// writeAlerts writes the table of some alerts, with a heading for whose they are.
+func writeAlerts(w io.Writer, whose string, all []alerts.Alert) {
 	resolved := map[string]string{}
 	for _, a := range all {
 		resolved[a.ID] = "still firing"
@@ -46,7 +53,7 @@ func WriteTable(w io.Writer, results []Result) {
 			resolved[a.ID] = humanize.Time(a.Time)
 		}
 	}
-	table := newTable(w, "FIRED", "PAIR", "RULE", "SINCE", "RESOLVED", "WHAT CHANGED")
+	table := newTable(w, "FIRED", whose, "RULE", "SINCE", "RESOLVED", "WHAT CHANGED")
 	hasArrow := false
 	for _, a := range all {
 		if a.State == alerts.Firing {
@@ -68,7 +75,7 @@ func describeChange(a *alerts.Alert) string {
 	x := func(move float64) string { return humanize.Percent(humanize.SimpleMove(tails.X, move)) }
 	y := func(move float64) string { return humanize.Percent(humanize.SimpleMove(tails.Y, move)) }
 	switch {
-	case a.When == "crash":
+	case a.When == "crash" || a.Book != "":
 		return humanize.Name(a.Headline)
 	case a.TDCBefore != nil && a.TDCAfter != nil:
 		text := fmt.Sprintf("TDC %.2f → %.2f", *a.TDCBefore, *a.TDCAfter)
