@@ -2,7 +2,6 @@ package stream
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -37,7 +36,7 @@ func (p *partition) execute(r *kafka.Record, c command.Command) {
 	if old != nil {
 		status := old.engine.Status()
 		result.Ticks, result.Alerts = status.Ticks, len(status.Firing)+len(status.Withheld)
-		reason := fmt.Sprintf("an operator %s the pair, which does not mean that the risk has passed", c.Action.Past())
+		reason := "an operator " + c.Action.Past() + " the pair"
 		for _, a := range status.Firing {
 			p.publishAlert(new(closeAlert(a, reason, &status)))
 		}

@@ -70,12 +70,16 @@ func prune(ctx context.Context, client *kafka.Client, now time.Time) error {
 	if err != nil {
 		return err
 	}
-	results := decodeResults(stored)
+	return client.Store(ctx, space, expired(decodeResults(stored), now))
+}
+
+// expired returns the keys of the results to delete, each with a nil value.
+func expired(results []Result, now time.Time) map[string][]byte {
 	deleted := map[string][]byte{}
 	for _, r := range results[min(len(results), resultsKept):] {
 		if now.Sub(r.Executed) > keptFor {
 			deleted[r.key()] = nil
 		}
 	}
-	return client.Store(ctx, space, deleted)
+	return deleted
 }
