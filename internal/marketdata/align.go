@@ -230,9 +230,9 @@ func (a *alignment) dropReturns(times []int64) error {
 	if len(rows) == len(a.Times) {
 		return overlapError{fmt.Errorf("%s: every return spans a change of contract; give a shorter --every, or --adjust no", a.name)}
 	}
-	a.Times = without(a.Times, rows)
+	a.Times = pricefile.Without(a.Times, rows)
 	for i, column := range a.Returns {
-		a.Returns[i] = without(column, rows)
+		a.Returns[i] = pricefile.Without(column, rows)
 	}
 	return nil
 }

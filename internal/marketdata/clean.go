@@ -41,21 +41,9 @@ func (h *History) clean(read *Series) *Series {
 
 // dropRows leaves out the rows at some sorted indexes.
 func (s *Series) dropRows(rows []int) {
-	if len(rows) == 0 {
-		return
-	}
-	s.Times, s.Values, s.Offsets = without(s.Times, rows), without(s.Values, rows), without(s.Offsets, rows)
-}
-
-func without[T any](items []T, indexes []int) []T {
-	if items == nil {
-		return nil
-	}
-	kept, next := make([]T, 0, len(items)-len(indexes)), 0
-	for _, i := range indexes {
-		kept, next = append(kept, items[next:i]...), i+1
-	}
-	return append(kept, items[next:]...)
+	s.Times = pricefile.Without(s.Times, rows)
+	s.Values = pricefile.Without(s.Values, rows)
+	s.Offsets = pricefile.Without(s.Offsets, rows)
 }
 
 func (s *Series) dropNonPositive() {

@@ -75,7 +75,7 @@ func (s *Series) dropFilled(moves moveTimes) {
 		}
 	}
 	slices.Sort(filled)
-	if len(inOwnFile) > 0 && (s.Kind == pricefile.Returns || quality.RepeatsBeyondChance(without(s.Values, filled))) {
+	if len(inOwnFile) > 0 && (s.Kind == pricefile.Returns || quality.RepeatsBeyondChance(pricefile.Without(s.Values, filled))) {
 		filled = append(filled, inOwnFile...)
 		slices.Sort(filled)
 	}

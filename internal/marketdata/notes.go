@@ -39,7 +39,7 @@ func (s *Series) noticef(format string, args ...any) {
 func tableNotes(t *pricefile.Table) []note {
 	var notes []note
 	if n := len(t.Parts); n > 0 && !t.Recording {
-		notes = append(notes, noticef("%s: joined %s, %s to %s", t.Name, humanize.Counted(n, "file"), filepath.Base(t.Parts[0]), filepath.Base(t.Parts[n-1])))
+		notes = append(notes, noticef("%s: joined %s into one history", t.Name, humanize.Counted(n, "file")))
 	}
 	for _, text := range t.Warnings {
 		n := note{text: text, isWarning: true, path: t.Path}

@@ -55,9 +55,9 @@ func valuesFor(texts, names []string, isFile map[string]bool) []string {
 // names returns what may stand for the file in a flag: its own name, that of
 // the folder or archive that was given, or that of the history it is part of.
 func (f file) names(given string) []string {
-	const firstYear, lastYear = 1900, 2100
+	anyYear := filename.Years{First: 1900, Last: 2100}
 	names := []string{given, filepath.Base(given), filename.Stem(given), f.path, filepath.Base(f.path), filename.Stem(f.path)}
-	if whole := filename.WholeOf(f.path, firstYear, lastYear); whole.Stem != filename.Stem(f.path) {
+	if whole := filename.WholeOf(f.path, anyYear); whole.Stem != filename.Stem(f.path) {
 		names = append(names, whole.Name(), whole.Symbol())
 	}
 	if lean, ok := filename.ParseLean(f.path); ok {

@@ -32,12 +32,25 @@ func UnitOf(count float64) time.Duration {
 }
 
 func (f *TimeFormat) unixStamp(s string) (Stamp, bool) {
-	const year = 365 * float64(Day)
 	whole, fraction, _ := strings.Cut(s, ".")
 	count, err := strconv.ParseInt(whole, 10, 64)
 	if err != nil || fraction != "" && !IsDigits(fraction) {
 		return Stamp{}, false
 	}
+	stamp, ok := f.Count(count)
+	if fraction != "" {
+		part := nanoseconds(fraction) * int64(f.Unit) / int64(time.Second)
+		if s[0] == '-' {
+			part = -part
+		}
+		stamp.Wall += part
+	}
+	return stamp, ok
+}
+
+// Count reads a Unix time that is a whole number of units.
+func (f *TimeFormat) Count(count int64) (Stamp, bool) {
+	const year = 365 * float64(Day)
 	// Files joined end to end can change their unit on the way. It shows as a
 	// leap of decades that another unit would make a small step.
 	size, previous := float64(count), float64(f.previous)
@@ -50,11 +63,7 @@ func (f *TimeFormat) unixStamp(s string) (Stamp, bool) {
 	if math.Abs(size*float64(f.Unit)) > 230*year {
 		return Stamp{}, false
 	}
-	part := nanoseconds(fraction) * int64(f.Unit) / int64(time.Second)
-	if s[0] == '-' {
-		part = -part
-	}
-	f.previous = count*int64(f.Unit) + part
+	f.previous = count * int64(f.Unit)
 	return Stamp{Wall: f.previous, Zoned: true}, true
 }
 

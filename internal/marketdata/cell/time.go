@@ -72,11 +72,10 @@ func (f *TimeFormat) Parse(s string) (Stamp, bool) {
 	return Stamp{}, false
 }
 
-// isoStamp reads 2024-01-31, with or without T16:00:00 and Z, several times
-// faster than calendarStamp would.
+// isoStamp reads 2024-01-31, with or without T16:00:00, a fraction and Z or
+// +01:00, several times faster than calendarStamp would.
 func isoStamp(s string) (Stamp, bool) {
-	zoned := len(s) == 20 && s[19] == 'Z' || len(s) == 25 && s[19:] == "+00:00"
-	if len(s) != 10 && len(s) != 19 && !zoned || s[4] != '-' || s[7] != '-' {
+	if len(s) != 10 && len(s) < 19 || s[4] != '-' || s[7] != '-' {
 		return Stamp{}, false
 	}
 	wall, ok := midnightOf(twoDigits(s[0:])*100+twoDigits(s[2:]), twoDigits(s[5:]), twoDigits(s[8:]))
@@ -87,7 +86,25 @@ func isoStamp(s string) (Stamp, bool) {
 	if s[10] != 'T' && s[10] != ' ' || s[13] != ':' || s[16] != ':' || hour > 23 || minute > 59 || second > 59 {
 		return Stamp{}, false
 	}
-	return Stamp{Wall: wall + int64(hour*3600+minute*60+second)*int64(time.Second), Zoned: zoned}, true
+	wall += int64(hour*3600+minute*60+second) * int64(time.Second)
+	rest := s[19:]
+	if len(rest) > 1 && rest[0] == '.' && isDigit(rest[1]) {
+		digits := digitRun(rest[1:])
+		wall += nanoseconds(rest[1 : 1+digits])
+		rest = rest[1+digits:]
+	}
+	switch {
+	case rest == "" || rest == "Z":
+		return Stamp{Wall: wall, Zoned: rest != ""}, true
+	case len(rest) != len("+01:00") || rest[0] != '+' && rest[0] != '-' || rest[3] != ':':
+		return Stamp{}, false
+	}
+	hours, minutes := twoDigits(rest[1:]), twoDigits(rest[4:])
+	offset := int32(hours*3600 + minutes*60)
+	if rest[0] == '-' {
+		offset = -offset
+	}
+	return Stamp{Wall: wall, Offset: offset, Zoned: true}, hours <= 14 && minutes < 60
 }
 
 // twoDigits reads the first two characters of s, or gives a number too large for any field.
@@ -110,6 +127,12 @@ func midnightOf(year, month, day int) (int64, bool) {
 }
 
 const firstYear, lastYear = 1700, 2200
+
+// InRange reports whether a time in Unix nanoseconds is between the years 1700 and 2200.
+func InRange(t int64) bool {
+	const first, end = -98_615 * Day, 84_371 * Day
+	return first <= t && t < end
+}
 
 // monthStarts spares each row a call of time.Date, the slowest step of reading its time.
 var monthStarts = sync.OnceValue(func() []int64 {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // A Whole is what the files of one history have in common, once dates and part
@@ -27,54 +28,85 @@ var (
 	detail = regexp.MustCompile(`(?i)^(?:\d+(?:s|m|min|h|d|w|mo)|[mhd]\d\d?|(?:agg)?trades?|quotes?|ticks?|klines?|bars|candles|minute|hourly|daily)$`)
 )
 
+const separators = "-_. ()"
+
 const monthNames = `jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?`
 
-// WholeOf returns the history that a file would be a part of. A number is taken
-// for a year only if it is near those of the file's rows, since tickers are numbers too.
-func WholeOf(path string, firstYear, lastYear int) Whole {
-	var folders []string
-	for folder := range strings.SplitSeq(filepath.ToSlash(filepath.Dir(path)), "/") {
-		key, value, partitioned := strings.Cut(folder, "=")
-		if !partitioned {
-			value = Stem(key)
-		}
-		value = undated(value, firstYear, lastYear)
-		if value != "" && value != "daily" && value != "monthly" {
-			folders = append(folders, value)
-		}
-	}
-	whole := Whole{Folder: strings.Join(folders, "/")}
-	if !IsShard(path) {
-		whole.Stem = undated(Stem(path), firstYear, lastYear)
-	}
-	return whole
+// Years are the first and last of a file's rows. A number in its path is taken
+// for a year only if it is near them, since tickers are numbers too.
+type Years struct{ First, Last int }
+
+// WholeOf returns the history that a file would be a part of.
+func WholeOf(path string, years Years) Whole {
+	return (&dateStripper{years: years, stripNumbers: true}).whole(path)
+}
+
+// NumberedWholeOf is WholeOf where small numbers before the date tell series
+// apart, as in stock_1_2024.csv and stock_2_2024.csv.
+func NumberedWholeOf(path string, years Years) Whole {
+	return (&dateStripper{years: years}).whole(path)
 }
 
 // IsShard reports whether a file is one of a data set's, whose rows may be spread over them in any order.
 func IsShard(path string) bool { return shard.MatchString(Stem(path)) }
 
-func undated(name string, firstYear, lastYear int) string {
-	const separators = "-_. ()"
+// A dateStripper takes the dates out of a path, from left to right.
+type dateStripper struct {
+	years        Years
+	stripNumbers bool // and the names of months; it is set from the first year on
+}
+
+func (d *dateStripper) whole(path string) Whole {
+	var folders []string
+	always := d.stripNumbers
+	for folder := range strings.SplitSeq(filepath.ToSlash(filepath.Dir(path)), "/") {
+		key, value, partitioned := strings.Cut(folder, "=")
+		if !partitioned {
+			value = Stem(key)
+		}
+		value = d.strip(value)
+		if value != "" && value != "daily" && value != "monthly" {
+			folders = append(folders, value)
+			d.stripNumbers = always
+		}
+	}
+	whole := Whole{Folder: strings.Join(folders, "/")}
+	if !IsShard(path) {
+		whole.Stem = d.strip(Stem(path))
+	}
+	return whole
+}
+
+func (d *dateStripper) strip(name string) string {
 	var kept strings.Builder
-	for _, token := range tokens.FindAllString(name, -1) {
+	for i, token := range tokens.FindAllString(name, -1) {
 		word := strings.TrimRight(token, separators)
-		if counter.MatchString(word) {
+		ticker := i == 0 && len(word) == 3 && word == strings.ToUpper(word) // MAR is a hotel company
+		if d.stripNumbers && counter.MatchString(word) && !ticker {
 			continue
 		}
-		if match := period.FindStringSubmatch(word); match != nil {
-			year, _ := strconv.Atoi(match[2]) // the pattern admits only digits
-			// A full date may be that of the download.
-			if len(match[3]) >= 4 || firstYear-1 <= year && year <= lastYear+1 {
-				word, token = match[1], match[1]+token[len(word):]
-			}
-		} else if _, err := strconv.Atoi(word); err == nil && len(word) == 6 && word[:2] == strconv.Itoa(10000 + firstYear)[3:] && kept.Len() > 0 {
-			word = "" // a date as yymmdd
-		}
-		if word != "" {
-			kept.WriteString(token)
+		symbol, dated := d.cutDate(word, kept.Len() > 0)
+		d.stripNumbers = d.stripNumbers || dated
+		if symbol != "" {
+			kept.WriteString(symbol + token[len(word):])
 		}
 	}
 	return strings.TrimRight(kept.String(), separators)
+}
+
+// cutDate returns what a word has before its date. A year of two digits counts only after a symbol.
+func (d *dateStripper) cutDate(word string, afterSymbol bool) (before string, found bool) {
+	if match := period.FindStringSubmatch(word); match != nil {
+		year, _ := strconv.Atoi(match[2]) // the pattern admits only digits
+		fullDate := len(match[3]) >= 4    // which may be that of the download
+		if fullDate || d.years.First-1 <= year && year <= d.years.Last+1 {
+			return match[1], true
+		}
+	}
+	if day, err := time.Parse("060102", word); err == nil && afterSymbol && day.Year() == d.years.First {
+		return "", true
+	}
+	return word, false
 }
 
 // Name returns the stem, or the folder's name if there is none.
@@ -84,9 +116,9 @@ func (w Whole) Name() string { return cmp.Or(w.Stem, w.Folder[strings.LastIndex(
 func (w Whole) Symbol() string {
 	withoutDetail := func(name string) string {
 		words := slices.DeleteFunc(tokens.FindAllString(name, -1), func(token string) bool {
-			return detail.MatchString(strings.TrimRight(token, "-_. ()"))
+			return detail.MatchString(strings.TrimRight(token, separators))
 		})
-		return strings.TrimRight(strings.Join(words, ""), "-_. ()")
+		return strings.TrimRight(strings.Join(words, ""), separators)
 	}
 	for _, name := range slices.Backward(append(strings.Split(w.Folder, "/"), w.Stem)) {
 		if symbol := withoutDetail(name); symbol != "" {

@@ -28,84 +28,91 @@ type group struct {
 // Tables replaces the parts of each history by one table, in the place of the
 // first. It names the tables that are not to be called after their file.
 func Tables(tables []*pricefile.Table) ([]*pricefile.Table, error) {
-	groups := groupByPath(tables)
+	groups := findHistories(tables)
 	sameSymbol := map[string]int{}
 	for _, g := range groups {
 		sameSymbol[g.whole.Symbol()]++
 	}
-	replacements := map[*pricefile.Table][]*pricefile.Table{}
+	byFirst := map[*pricefile.Table]*pricefile.Table{}
 	for _, g := range groups {
 		name := g.whole.Symbol()
 		if sameSymbol[name] > 1 {
 			name = g.whole.Name()
 		}
-		first := g.tables[0]
-		parts := g.partsBySeries()
-		if len(g.tables) == 1 || g.contradicts(parts) {
-			for _, t := range g.tables {
-				if t.Lean != nil || filename.IsShard(t.Path) && len(g.tables) == 1 && strings.Contains(filepath.Dir(t.Path), "=") {
-					t.Name = name
-				}
-			}
-			continue
-		}
-		joined, err := g.join(name, parts)
+		t, err := g.table(name)
 		if err != nil {
 			return nil, err
 		}
-		for _, t := range g.tables {
-			replacements[t] = nil
-		}
-		replacements[first] = []*pricefile.Table{joined}
+		byFirst[g.tables[0]] = t
 	}
-
 	var result []*pricefile.Table
 	for _, t := range tables {
-		if replacement, ok := replacements[t]; ok {
-			result = append(result, replacement...)
-		} else {
-			result = append(result, t)
+		if byFirst[t] != nil {
+			result = append(result, byFirst[t])
 		}
 	}
 	return result, nil
 }
 
-func groupByPath(tables []*pricefile.Table) []*group {
+// findHistories returns groups that hold each table once.
+func findHistories(tables []*pricefile.Table) []*group {
+	var histories []*group
+	for _, g := range groupByPath(tables, filename.WholeOf) {
+		if g.isOneHistory() {
+			histories = append(histories, g)
+			continue
+		}
+		for _, numbered := range groupByPath(g.tables, filename.NumberedWholeOf) {
+			if numbered.isOneHistory() {
+				histories = append(histories, numbered)
+				continue
+			}
+			for _, t := range numbered.tables {
+				histories = append(histories, &group{numbered.whole, []*pricefile.Table{t}})
+			}
+		}
+	}
+	return histories
+}
+
+func groupByPath(tables []*pricefile.Table, wholeOf func(string, filename.Years) filename.Whole) []*group {
 	type key struct {
-		whole              filename.Whole
-		sheet              string
-		recording, untimed bool
+		whole     filename.Whole
+		sheet     string
+		recording bool
+	}
+	sheets := map[string]int{}
+	for _, t := range tables {
+		sheets[t.Path]++
 	}
 	var groups []*group
 	byKey := map[key]*group{}
 	for _, t := range tables {
-		k := key{whole: wholeOf(t), recording: t.Recording, untimed: t.Untimed}
-		if slices.ContainsFunc(tables, func(other *pricefile.Table) bool { return other.Sheet != t.Sheet && other.Path == t.Path }) {
+		k := key{recording: t.Recording}
+		if !t.Recording {
+			k.whole = wholeOf(t.Path, yearsOf(t))
+		}
+		if t.Lean != nil {
+			k.whole.Stem = t.Lean.Symbol + "_" + t.Lean.Kind
+		}
+		if sheets[t.Path] > 1 {
 			k.sheet = t.Sheet
 		}
-		g := byKey[k]
-		if g == nil || t.Untimed {
-			g = &group{whole: k.whole}
-			byKey[k], groups = g, append(groups, g)
+		if byKey[k] == nil || t.Untimed {
+			byKey[k] = &group{whole: k.whole}
+			groups = append(groups, byKey[k])
 		}
-		g.tables = append(g.tables, t)
+		byKey[k].tables = append(byKey[k].tables, t)
 	}
 	return groups
 }
 
-func wholeOf(t *pricefile.Table) filename.Whole {
-	if t.Recording {
-		return filename.Whole{Stem: "recording"}
-	}
+func yearsOf(t *pricefile.Table) filename.Years {
 	first, last := int64(math.MaxInt64), int64(math.MinInt64)
 	for _, s := range t.Series {
 		first, last = min(first, s.Times[0]), max(last, lastTime(s))
 	}
-	whole := filename.WholeOf(t.Path, time.Unix(0, first).UTC().Year(), time.Unix(0, last).UTC().Year())
-	if t.Lean != nil {
-		whole.Stem = t.Lean.Symbol + "_" + t.Lean.Kind
-	}
-	return whole
+	return filename.Years{First: time.Unix(0, first).UTC().Year(), Last: time.Unix(0, last).UTC().Year()}
 }
 
 func lastTime(s *pricefile.Series) int64 { return s.Times[len(s.Times)-1] }
@@ -140,19 +147,19 @@ func (g *group) partsBySeries() [][]part {
 	return all
 }
 
-// contradicts reports whether the tables hold different series for one period,
-// as stock_1.csv and stock_2.csv would, or have no series in common.
-func (g *group) contradicts(bySeries [][]part) bool {
+// isOneHistory reports false if the tables hold different series for one
+// period, as stock_1.csv and stock_2.csv would, or have no series in common.
+func (g *group) isOneHistory() bool {
 	first := g.tables[0]
-	if first.Recording || filename.IsShard(first.Path) && first.Parquet {
-		return false
+	if len(g.tables) == 1 || first.Recording || first.Parquet && filename.IsShard(first.Path) {
+		return true
 	}
 	continued := false
-	for _, parts := range bySeries {
+	for _, parts := range g.partsBySeries() {
 		latest := parts[0]
 		for _, next := range parts[1:] {
 			if !continues(latest.Series, next.Series) {
-				return true
+				return false
 			}
 			if lastTime(next.Series) > lastTime(latest.Series) {
 				latest = next
@@ -160,7 +167,7 @@ func (g *group) contradicts(bySeries [][]part) bool {
 			continued = true
 		}
 	}
-	return !continued
+	return continued
 }
 
 // continues reports whether b, which starts no earlier than a, may be more of the same series.
@@ -184,12 +191,20 @@ func continues(a, b *pricefile.Series) bool {
 	return onlyTheSeam || 10*equal >= 9*overlap
 }
 
-func (g *group) join(name string, bySeries [][]part) (*pricefile.Table, error) {
+// table returns the group as one table.
+func (g *group) table(name string) (*pricefile.Table, error) {
 	const mostWarnings = 3
 	joined := *g.tables[0]
+	if len(g.tables) == 1 {
+		partition := filename.IsShard(joined.Path) && strings.Contains(filepath.Dir(joined.Path), "=")
+		if joined.Lean != nil || partition {
+			joined.Name = name
+		}
+		return &joined, nil
+	}
 	joined.Name, joined.Aliases = name, []string{g.whole.Name()}
 	joined.Series, joined.Warnings = nil, nil
-	for _, parts := range bySeries {
+	for _, parts := range g.partsBySeries() {
 		s, err := concatenate(parts)
 		if err != nil {
 			return nil, err

@@ -15,16 +15,21 @@ func (r *reader) guess(what, value, flag string) {
 func (r *reader) describe() {
 	later := r.Guesses
 	r.Guesses = nil
-	if r.Sheet != "" {
+	switch {
+	case r.Sheet != "":
 		r.guess("sheet", r.Sheet, "--sheet")
-	} else {
+	case r.Parquet:
+		r.guess("format", "Parquet", "")
+	default:
 		if r.source.Packing != "" {
 			r.guess("packing", r.source.Packing, "")
 		}
 		r.guess("encoding", r.source.Encoding, "--encoding")
 		r.guess("separator", nameOf(separatorNames, r.separator), "--separator")
 	}
-	r.guess("header", r.describeHeader(), "--skip, --header-lines")
+	if !r.Parquet {
+		r.guess("header", r.describeHeader(), "--skip, --header-lines")
+	}
 	r.describeTimes()
 	if r.symbol != none {
 		r.guess("symbols", r.title(r.symbol), "--symbol-column")
@@ -66,7 +71,9 @@ func (r *reader) describe() {
 	if len(unread) > 0 {
 		r.guess("not read", List(unread), "--column")
 	}
-	r.guess("decimal mark", nameOf(markNames, r.mark), "--decimal")
+	if !r.Parquet {
+		r.guess("decimal mark", nameOf(markNames, r.mark), "--decimal")
+	}
 	r.Guesses = append(r.Guesses, later...)
 }
 

@@ -50,15 +50,75 @@ func (f *frame) addTime(stamp cell.Stamp, zone *time.Location) {
 			stamp.Offset = int32(offset)
 		}
 	}
-	if stamp.Offset != 0 && f.offsets == nil {
-		f.offsets = make([]int32, len(f.times), cap(f.times)+1)
-	}
-	if f.offsets != nil {
-		f.offsets = append(f.offsets, stamp.Offset)
-	}
+	f.addOffset(stamp.Offset)
 	f.times = append(f.times, instant)
 	f.zoned = f.zoned || stamp.Zoned || zone != nil
 	f.local = f.local || !stamp.Zoned
+}
+
+// addOffset precedes the appending of a row's time.
+func (f *frame) addOffset(offset int32) {
+	if offset != 0 && f.offsets == nil {
+		f.offsets = make([]int32, len(f.times), cap(f.times)+1)
+	}
+	if f.offsets != nil {
+		f.offsets = append(f.offsets, offset)
+	}
+}
+
+// addRow appends row i of another frame.
+func (f *frame) addRow(from *frame, i int) {
+	if len(f.times) == cap(f.times) {
+		f.grow(1)
+	}
+	if from.offsets != nil {
+		f.addOffset(from.offsets[i])
+	} else {
+		f.addOffset(0)
+	}
+	f.times = append(f.times, from.times[i])
+	for c := range f.columns {
+		f.columns[c].values = append(f.columns[c].values, from.columns[c].values[i])
+	}
+	f.zoned, f.local = f.zoned || from.zoned, f.local || from.local
+}
+
+// addAll appends the rows of another frame.
+func (f *frame) addAll(from *frame) {
+	if len(f.times)+len(from.times) > cap(f.times) {
+		f.grow(len(from.times))
+	}
+	if f.offsets != nil || from.offsets != nil {
+		f.offsets = append(f.offsets, make([]int32, len(f.times)-len(f.offsets))...)
+		f.offsets = append(f.offsets, from.offsets...)
+		f.offsets = append(f.offsets, make([]int32, len(from.times)-len(from.offsets))...)
+	}
+	f.times = append(f.times, from.times...)
+	for i, more := range from.columns {
+		c := &f.columns[i]
+		c.values = append(c.values, more.values...)
+		c.percents += more.percents
+		c.fault = cmp.Or(c.fault, more.fault)
+	}
+	f.zoned, f.local = f.zoned || from.zoned, f.local || from.local
+}
+
+// grow makes room for at least so many more rows. It doubles, since the quarter
+// that append adds to a long slice would copy each row five times.
+func (f *frame) grow(rows int) {
+	capacity := max(2*len(f.times), len(f.times)+rows)
+	f.times = append(make([]int64, 0, capacity), f.times...)
+	for c := range f.columns {
+		f.columns[c].values = append(make([]float64, 0, capacity), f.columns[c].values...)
+	}
+}
+
+// reset empties the frame, and keeps its memory.
+func (f *frame) reset() {
+	*f = frame{times: f.times[:0], columns: f.columns}
+	for c := range f.columns {
+		f.columns[c] = column{values: f.columns[c].values[:0]}
+	}
 }
 
 // covers reports whether a time lies between the frame's first and last rows, either included.

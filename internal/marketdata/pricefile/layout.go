@@ -206,7 +206,7 @@ func (r *reader) columnCalled(flag, name string) (int, error) {
 
 // title names a column in messages.
 func (l *layout) title(column int) string {
-	if column < len(l.labels) && l.labels[column].Text != "" {
+	if column != none && column < len(l.labels) && l.labels[column].Text != "" {
 		return l.labels[column].Text
 	}
 	return fmt.Sprintf("column %d", column+1)

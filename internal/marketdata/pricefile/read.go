@@ -79,7 +79,7 @@ func Read(ctx context.Context, path string, in table.Input, format Format, progr
 		if err != nil {
 			return nil, r.errorf("%w", err)
 		}
-		r.source = source
+		r.source, r.Parquet = source, source.Columns != nil
 		return r, r.infer()
 	}
 	if len(format.sheets) == 0 || slices.Equal(file.Sheets(), []string{""}) {
@@ -142,6 +142,9 @@ type reader struct {
 }
 
 func (r *reader) read() error {
+	if r.Parquet {
+		r.useParquetTypes()
+	}
 	if err := r.detectFormats(); err != nil {
 		return err
 	}

@@ -66,7 +66,7 @@ func (r row) looksLikeData() bool {
 // cell, so it is the true one: "1;2,5;3,5" is not split at its commas.
 func (r *reader) sample() ([]row, error) {
 	separators := []table.Separator{"\t", ";", "|", ",", table.Gaps, table.Spaces}
-	if r.source.Sheet != "" {
+	if r.source.Sheet != "" || r.Parquet {
 		separators = separators[:1]
 	} else if r.format.separator != "" {
 		separators = []table.Separator{r.format.separator}

@@ -3,6 +3,7 @@ package pricefile
 import (
 	"fmt"
 	"math"
+	"runtime"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -27,6 +28,7 @@ type scanner struct {
 	frames   []*frame     // in order of appearance
 	bySymbol []map[string]*frame
 	current  []*frame // of each block's last row
+	expected int      // rows in all, or 0 if unknown
 	omitted  int
 	undated  undatedRows
 	warnings []string
@@ -39,24 +41,59 @@ func (r *reader) scan(symbol int) (*scanner, error) {
 		s.times = append(s.times, b.time)
 		s.bySymbol = append(s.bySymbol, map[string]*frame{})
 	}
-	expected := r.expectedRows()
-	rows := r.source.Rows(r.separator)
-	for rows.Next() && !s.undated.ended {
-		if rows.Line < r.firstLine {
-			continue
-		}
-		if err := s.row(rows); err != nil {
-			return nil, err
-		}
-		if r.progress != nil && rows.Line%(1<<14) == 0 && expected > 0 {
-			r.progress(min(1, float64(rows.Line)/float64(expected)))
-		}
+	s.expected = r.expectedRows()
+	scan := s.scanText
+	if r.Parquet {
+		scan = s.scanColumns
 	}
-	if err := rows.Err(); err != nil {
-		return nil, r.errorf("%w", err)
+	if err := scan(); err != nil {
+		return nil, err
 	}
 	s.orderRows()
 	return s, s.checkFooter()
+}
+
+func (s *scanner) scanText() error {
+	rows := s.source.Rows(s.separator)
+	if runtime.GOMAXPROCS(0) == 1 || len(s.blocks) > 1 || s.Untimed {
+		return s.scanRows(rows, nil)
+	}
+	// A small file is done before other cores would pay.
+	const serialLines = 4096
+	isLong := func() bool { return rows.Line > s.firstLine+serialLines }
+	if err := s.scanRows(rows, isLong); err != nil || !isLong() || s.undated.ended {
+		return err
+	}
+	return s.scanInParallel(rows)
+}
+
+// scanRows reads to the end of the rows or of the table, or until stop, if not nil, reports true.
+func (s *scanner) scanRows(rows *table.Rows, stop func() bool) error {
+	for (stop == nil || !stop()) && !s.undated.ended && rows.Next() {
+		if rows.Line < s.firstLine {
+			continue
+		}
+		if err := s.row(rows); err != nil {
+			return err
+		}
+		if rows.Line%(1<<14) == 0 {
+			s.report(rows.Line)
+		}
+	}
+	return s.readError(rows)
+}
+
+func (s *scanner) readError(rows *table.Rows) error {
+	if err := rows.Err(); err != nil {
+		return s.errorf("%w", err)
+	}
+	return nil
+}
+
+func (s *scanner) report(line int) {
+	if s.progress != nil && s.expected > 0 {
+		s.progress(min(1, float64(line)/float64(s.expected)))
+	}
 }
 
 // expectedRows estimates the rows of the table from the length of the sample's; 0 if unknown.
@@ -145,7 +182,7 @@ func (s *scanner) capacity() int {
 	if s.symbol != none || len(s.blocks) > 1 {
 		return 0
 	}
-	return min(s.expectedRows()*21/20, int(s.source.Size)/(4*len(s.blocks[0].values)))
+	return min(s.expected*21/20, int(s.source.Size)/(4*len(s.blocks[0].values)))
 }
 
 func (s *scanner) addValue(c *column, text string, index, line int) {

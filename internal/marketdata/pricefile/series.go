@@ -68,6 +68,18 @@ func Pick[T any](items []T, indexes []int) []T {
 	return picked
 }
 
+// Without returns the items other than those at some sorted indexes. It leaves its argument alone.
+func Without[T any](items []T, indexes []int) []T {
+	if items == nil || len(indexes) == 0 {
+		return items
+	}
+	kept, next := make([]T, 0, len(items)-len(indexes)), 0
+	for _, i := range indexes {
+		kept, next = append(kept, items[next:i]...), i+1
+	}
+	return append(kept, items[next:]...)
+}
+
 // AnswersTo reports whether a name is the series' own or one of its aliases, in any letter case.
 func (s *Series) AnswersTo(name string) bool {
 	same := func(other string) bool { return name != "" && strings.EqualFold(other, name) }

@@ -42,7 +42,10 @@ func isTimeColumn(times []timeColumn, column int) bool {
 func (t *timeColumn) parse(cells []string) (stamp cell.Stamp, ok bool) {
 	switch {
 	case t.date == none:
-		return t.nextNumber(cells)
+		if !slices.ContainsFunc(cells, func(text string) bool { return cell.Classify(text).IsNumber() }) {
+			return stamp, false
+		}
+		return t.nextNumber(), true
 	case t.year == none:
 		stamp, ok = t.format.Parse(at(cells, t.date))
 	default:

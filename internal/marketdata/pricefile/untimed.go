@@ -71,10 +71,7 @@ func isWholeRow(r row) bool {
 }
 
 // nextNumber stands in for the time of a plain sample's row: its number from 1, as seconds.
-func (t *timeColumn) nextNumber(cells []string) (cell.Stamp, bool) {
-	if !slices.ContainsFunc(cells, func(text string) bool { return cell.Classify(text).IsNumber() }) {
-		return cell.Stamp{}, false
-	}
+func (t *timeColumn) nextNumber() cell.Stamp {
 	t.rows++
-	return cell.Stamp{Wall: t.rows * int64(time.Second), Zoned: true}, true
+	return cell.Stamp{Wall: t.rows * int64(time.Second), Zoned: true}
 }

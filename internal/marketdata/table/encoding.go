@@ -44,7 +44,7 @@ func (s *Source) decoded(enc Encoding) (*Source, error) {
 		return nil, err
 	}
 	if kind := unsupportedFormat(head); kind != "" {
-		return nil, fmt.Errorf("this is %s, not a table that can be read; save the prices as CSV or .xlsx", kind)
+		return nil, fmt.Errorf("this is %s, not a table that can be read; save the prices as CSV, Parquet or .xlsx", kind)
 	}
 	name, mark := byteOrderMark(head)
 	if name == "" {
@@ -85,10 +85,10 @@ func unsupportedFormat(head []byte) string {
 	}
 	start := strings.ToLower(string(bytes.TrimSpace(head[:min(len(head), 64)])))
 	for kind, signs := range map[string][]string{
-		"a web page or XML": {"<!doctype", "<html", "<?xml", "<table"},
-		"JSON":              {`{"`, "{\n", "{\r", "[{", "[[", "[\n", "[\r"},
-		"a PDF":             {"%pdf"},
-		"a Parquet file":    {"par1"},
+		"a web page or XML":     {"<!doctype", "<html", "<?xml", "<table"},
+		"JSON":                  {`{"`, "{\n", "{\r", "[{", "[[", "[\n", "[\r"},
+		"a PDF":                 {"%pdf"},
+		"a packed Parquet file": {"par1"},
 	} {
 		for _, sign := range signs {
 			if strings.HasPrefix(start, sign) {

@@ -11,6 +11,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"cotail/internal/marketdata/table/columnar"
 )
 
 // Limits on what is read. They are far above any real price file, and make a
@@ -36,12 +38,14 @@ type Input interface {
 
 // Source is the text of a file, or of one sheet of a workbook.
 type Source struct {
-	Packing   string // "gzip", "zip", "xlsx" or ""
+	Packing   string // "gzip", "zip", "xlsx", "parquet" or ""
 	Encoding  string
 	Guessed   bool // the encoding is a code page, which no file proves
 	Sheet     string
 	Epoch1904 bool  // the workbook counts days from 1904
 	Size      int64 // of the text in bytes, or 0 if unknown
+	// Columns is set for a Parquet file, whose text is only a view of them.
+	Columns *columnar.File
 
 	open func() (io.Reader, error)
 }
@@ -49,7 +53,7 @@ type Source struct {
 // Open starts reading the text from its top.
 func (s *Source) Open() (io.Reader, error) { return s.open() }
 
-// File is a text file or a workbook.
+// File is a text file, a Parquet file or a workbook.
 type File struct {
 	Member string // the name of a zip's only file
 
@@ -68,6 +72,10 @@ func Open(ctx context.Context, in Input) (*File, error) {
 	switch magic, _ := bufio.NewReader(raw()).Peek(4); {
 	case bytes.HasPrefix(magic, []byte("\x1f\x8b")):
 		source = &Source{Packing: "gzip", open: func() (io.Reader, error) { return gzip.NewReader(raw()) }}
+	case string(magic) == columnar.Magic:
+		var err error
+		file.text, err = openParquet(ctx, in)
+		return file, err
 	case string(magic) == zipMagic:
 		archive, err := zip.NewReader(in, in.Size())
 		if err != nil {
@@ -108,6 +116,9 @@ func (f *File) Sheets() []string {
 func (f *File) Source(ctx context.Context, sheet string, enc Encoding) (*Source, error) {
 	if f.book != nil {
 		return f.book.source(ctx, sheet)
+	}
+	if f.text.Columns != nil {
+		return f.text, nil
 	}
 	return f.text.decoded(enc)
 }
