@@ -30,6 +30,8 @@ var measures = []measure{
 	{"tick", measureTick},
 	{"drift", measureDrift},
 	{"replay", measureReplay},
+	{"checks", measureChecks},
+	{"trades", measureTrades},
 	{"cores", measureCores},
 	{"service", measureService},
 	{"pairs", measurePairs},

@@ -37,21 +37,13 @@ func (h *History) findMoves() moveTimes {
 // repeats says of each row whether its price is that of the row before.
 func (s *Series) repeats() []bool {
 	if s.Kind == pricefile.Returns {
-		return areZero(s.Values)
+		return quality.AreZero(s.Values)
 	}
 	repeats := make([]bool, len(s.Values))
 	for i := 1; i < len(s.Values); i++ {
 		repeats[i] = s.Values[i] == s.Values[i-1]
 	}
 	return repeats
-}
-
-func areZero(changes []float64) []bool {
-	zero := make([]bool, len(changes))
-	for i, change := range changes {
-		zero[i] = change == 0
-	}
-	return zero
 }
 
 // dropFilled leaves out the rows that only repeat the prices before them. A
@@ -98,7 +90,7 @@ func checkFilled(p *Pair) []note {
 	if float64(zeros) < leastShare*float64(len(p.X)) {
 		return nil
 	}
-	x, y := areZero(p.X), areZero(p.Y)
+	x, y := quality.AreZero(p.X), quality.AreZero(p.Y)
 	closedX, closedY := quality.WhileClosed(p.Times, x), quality.WhileClosed(p.Times, y)
 	whose, rows := "both prices", quality.Together(x, y)
 	switch {

@@ -9,6 +9,15 @@ import (
 // trading. The functions here take a series as repeats: true for each row whose
 // price equals the one before.
 
+// AreZero returns the repeats of a series of returns or differences.
+func AreZero(changes []float64) []bool {
+	zero := make([]bool, len(changes))
+	for i, change := range changes {
+		zero[i] = change == 0
+	}
+	return zero
+}
+
 // WhileClosed returns the repeats that fall in an hour of the week in which the
 // series never moves, though it does at others. The hour of a date is its first.
 func WhileClosed(times []int64, repeats []bool) []int {
