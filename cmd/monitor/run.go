@@ -16,23 +16,25 @@ import (
 )
 
 func init() {
-	register("run", groupLive, "Run the service: ticks from Kafka, estimates and alerts back to it.", &runCmd{})
+	register("run", groupLive, "Run the service: prices or ticks from Kafka, estimates and alerts back to it.", &runCmd{})
 }
 
 type runCmd struct {
 	brokersFlag
 	Listen string `placeholder:"ADDR" help:"Where to serve the dashboard, health checks and metrics (default: 127.0.0.1:8080)."`
 	logFlags
+	Book config.BookFlags `embed:"" group:"Prices"`
 	settingsFlags
 }
 
 func (*runCmd) Help() string {
-	return `Reads ticks from cotail.ticks and writes to cotail.estimates, cotail.alerts and cotail.rejected,
-creating the topics that are missing. Its state is kept in cotail.state, so it can be stopped at any
+	return `Reads prices from the topics that you name, and ready-made ticks from cotail.ticks. It writes to
+cotail.estimates, cotail.books, cotail.alerts and cotail.rejected, and creates them if need be. Its state is kept in cotail.state, so it can be stopped at any
 time, and several instances share the work. It needs no config. SIGHUP reloads the config.
 
 Example:
 
+    monitor run --prices md.trades --x SPY --every 1m --positions positions.csv
     monitor run --brokers localhost:9092
     monitor run --config cotail.yaml`
 }
@@ -43,6 +45,10 @@ func (c *runCmd) Run(ctx context.Context, con console) error {
 	cfg, err := c.loadService()
 	if err != nil {
 		return err
+	}
+	// The service would find a fault in these only once it has reached Kafka.
+	if _, err := service.PricesConfig(ctx, cfg); err != nil {
+		return blameFlag(err)
 	}
 	log := c.logger(con.err)
 	client, err := c.connect(cfg, log)
@@ -71,6 +77,9 @@ func (c *runCmd) loadService() (*config.Config, error) {
 	cfg, err := c.load()
 	if err != nil {
 		return nil, err
+	}
+	if err := c.Book.Apply(cfg); err != nil {
+		return nil, blameFlag(err)
 	}
 	cfg.HTTP, err = cfg.HTTP.Resolve(c.Listen)
 	return cfg, blameFlag(err)

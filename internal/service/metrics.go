@@ -6,10 +6,11 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"cotail/internal/service/metrics"
+	"cotail/stream"
 )
 
 func (s *Service) mountMetrics(mux *http.ServeMux) {
-	mux.Handle("GET /metrics", metrics.Handler(s.Monitor, s.Registry))
+	mux.Handle("GET /metrics", metrics.Handler(s, s.Registry))
 	s.Registry.MustRegister(
 		flagGauge("cotail_config_refused", "1 if the last reload was refused.",
 			func() bool { return s.lastReload().refused }),
@@ -17,6 +18,9 @@ func (s *Service) mountMetrics(mux *http.ServeMux) {
 			func() bool { return len(s.lastReload().needRestart) > 0 }),
 	)
 }
+
+// Stats returns the figures of this instance's pairs.
+func (s *Service) Stats() stream.Stats { return s.Monitor.Stats() }
 
 func flagGauge(name, help string, isSet func() bool) prometheus.Collector {
 	return prometheus.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -18,6 +19,7 @@ import (
 	"cotail/internal/config"
 	"cotail/internal/kafka"
 	"cotail/internal/notify"
+	"cotail/internal/prices"
 	"cotail/internal/web"
 	"cotail/stream"
 )
@@ -35,6 +37,7 @@ type Service struct {
 	Registry *prometheus.Registry
 
 	reloads reloads
+	prices  atomic.Pointer[prices.Pipeline] // nil without books
 }
 
 // New returns a service that runs monitor, which must be on client.
@@ -73,6 +76,9 @@ func (s *Service) Run(ctx context.Context, listener net.Listener) error {
 		if err := s.startNotifying(running, tasks); err != nil {
 			return err
 		}
+		if err := s.startPrices(running, tasks); err != nil {
+			return err
+		}
 		return s.Monitor.Run(running)
 	})
 	if err := tasks.Wait(); ctx.Err() == nil {
@@ -82,7 +88,7 @@ func (s *Service) Run(ctx context.Context, listener net.Listener) error {
 }
 
 func (s *Service) ready(w http.ResponseWriter, _ *http.Request) {
-	if err := s.Monitor.Ready(); err != nil {
+	if err := s.Ready(); err != nil {
 		http.Error(w, "not ready: "+err.Error(), http.StatusServiceUnavailable)
 		return
 	}

@@ -279,7 +279,7 @@ func TestAnyScheduleGivesTheBarsOfAFile(t *testing.T) {
 				p.inputs[i].Restore(viaJSON(t, saved[i]))
 			case random.IntN(4) == 0:
 				saved[i], savedOffsets[i] = viaJSON(t, in.State()), end
-			case random.IntN(4) == 0:
+			case random.IntN(4) == 1:
 				state := viaJSON(t, p.joiner.State())
 				p.joiner = NewJoiner(time.Minute)
 				p.joiner.Restore(state)

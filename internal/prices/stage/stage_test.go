@@ -64,6 +64,7 @@ type fixture struct {
 }
 
 func newFixture(t *testing.T) *fixture {
+	t.Helper()
 	t.Parallel()
 	broker, err := embedded.Start(embedded.Options{Listen: "127.0.0.1:0"})
 	if err != nil {

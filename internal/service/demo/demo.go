@@ -32,7 +32,7 @@ const (
 
 // Options say what to show, and where.
 type Options struct {
-	Config   *config.Config    // its kafka section is overridden
+	Config   *config.Config    // its kafka section, sources and books are overridden
 	Pairs    []marketdata.Pair // nil for a simulated market
 	Rate     float64           // ticks a second over all pairs; 0 picks one
 	Listener net.Listener      // for the dashboard
@@ -48,7 +48,7 @@ type demo struct {
 
 // Run shows the demo until ctx ends.
 func Run(ctx context.Context, opts Options) error {
-	opts.Config.Kafka = config.Kafka{}
+	opts.Config.Kafka, opts.Config.Sources, opts.Config.Books = config.Kafka{}, nil, nil
 	settings, err := service.StreamConfig(opts.Config, nil)
 	if err != nil {
 		return err
@@ -65,7 +65,12 @@ func Run(ctx context.Context, opts Options) error {
 	}
 	defer client.Close()
 
-	d := &demo{Options: opts, client: client, screen: &screen{out: opts.Out, began: time.Now()}}
+	d := &demo{Options: opts, client: client, screen: &screen{out: opts.Out, began: time.Now(), ofBook: opts.Pairs == nil}}
+	if opts.Pairs == nil {
+		if err := d.configureBook(); err != nil {
+			return err
+		}
+	}
 	monitor := stream.NewMonitor(client, d.settings())
 	d.introduce(b.Addr())
 
@@ -78,10 +83,13 @@ func Run(ctx context.Context, opts Options) error {
 		tasks.Go(func() error {
 			return kafka.ClientOf(client).Follow(running, settings.Topics.Alerts, kafka.Cursor{}, d.screen.showAlerts)
 		})
-		tasks.Go(func() error { return d.screen.showEstimates(running, monitor) })
 		if opts.Pairs == nil {
+			tasks.Go(func() error {
+				return d.screen.showBook(running, kafka.ClientOf(client), opts.Config.Kafka.Topics.WithDefaults().Books)
+			})
 			return d.playMarket(running)
 		}
+		tasks.Go(func() error { return d.screen.showEstimates(running, monitor) })
 		return d.playHistory(running)
 	})
 	if err := tasks.Wait(); ctx.Err() == nil {
@@ -103,58 +111,35 @@ func (d *demo) settings() func(string) (engine.Settings, error) {
 }
 
 func (d *demo) introduce(brokerAddr string) {
-	fmt.Fprintf(d.Out, `cotail demo: a Kafka broker, a feed of ticks and the monitor, all in this process.
+	fmt.Fprintf(d.Out, `cotail demo: a Kafka broker, a feed and the monitor, all in this process.
 
   Dashboard  http://%s/
   Kafka      %s
 
-For each pair X/Y the monitor estimates the tail dependence (TDC): when X has an extreme
-loss, how likely is Y to have one too? It raises an alert when that jumps. VaR is the
-loss that X rarely exceeds, and Y's shortfall is what Y is expected to lose when it does.
-
 `, d.Listener.Addr(), brokerAddr)
-	if d.Pairs != nil {
-		fmt.Fprintf(d.Out, "Playing %s of %s from your files, %s a second.\n",
-			humanize.Counted(feed.Count(d.Pairs), "tick"), humanize.Counted(len(d.Pairs), "pair"), humanize.Figure(d.rate(), 3))
+	if d.Pairs == nil {
+		d.introduceBook()
 	} else {
-		fmt.Fprintf(d.Out, "The market is simulated, with %s ticks a second for each pair:\n\n", humanize.Figure(d.rate()/float64(len(plots)), 2))
-		for _, p := range plots {
-			fmt.Fprintf(d.Out, "  %-15s %s\n", p.pair, p.about)
-		}
+		d.introduceHistory()
 	}
 	fmt.Fprint(d.Out, "\nStop with Ctrl-C.\n")
 }
 
-func (d *demo) rate() float64 {
-	if d.Pairs == nil {
-		return cmp.Or(d.Rate, float64(ticksPerSecond*len(plots)))
-	}
+func (d *demo) introduceHistory() {
+	fmt.Fprintf(d.Out, `For each pair X/Y the monitor estimates the tail dependence (TDC): when X has an extreme
+loss, how likely is Y to have one too? It raises an alert when that jumps. VaR is the
+loss that X rarely exceeds, and Y's shortfall is what Y is expected to lose when it does.
+
+Playing %s of %s from your files, %s a second.
+`, humanize.Counted(feed.Count(d.Pairs), "tick"), humanize.Counted(len(d.Pairs), "pair"), humanize.Figure(d.historyRate(), 3))
+}
+
+func (d *demo) historyRate() float64 {
 	return cmp.Or(d.Rate, math.Ceil(float64(feed.Count(d.Pairs))/historyLasts.Seconds()))
 }
 
-func (d *demo) playMarket(ctx context.Context) error {
-	past := 0
-	for _, p := range plots {
-		s, err := d.Config.Engine(p.pair)
-		if err != nil {
-			return err
-		}
-		past = max(past, s.TicksToFill())
-	}
-	// A tick is dated when it is due. At a rate that cannot be kept it falls
-	// behind the clock, which is harmless, where a date ahead would be rejected.
-	interval := max(time.Duration(float64(len(plots))/d.rate()*float64(time.Second)), time.Nanosecond)
-	m := newMarket(time.Now().Truncate(time.Second), interval)
-	tell := func(event string) { d.screen.say("MARKET", "Now "+event+". The monitor is not told.") }
-	if _, err := d.client.Feed(ctx, m.ticks(-past, 0, tell), 0); err != nil {
-		return err
-	}
-	_, err := d.client.Feed(ctx, m.ticks(0, math.MaxInt, tell), d.rate())
-	return err
-}
-
 func (d *demo) playHistory(ctx context.Context) error {
-	if _, err := d.client.Feed(ctx, feed.Ticks(d.Pairs, false), d.rate()); err != nil {
+	if _, err := d.client.Feed(ctx, feed.Ticks(d.Pairs, false), d.historyRate()); err != nil {
 		return err
 	}
 	d.screen.say("FEED", "That was the last tick. The dashboard stays up until Ctrl-C.")

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"io"
+	"math"
 	"net"
 	"strings"
 	"testing"
@@ -14,40 +15,41 @@ import (
 
 	"cotail/alerts"
 	"cotail/internal/config"
-	"cotail/internal/engine"
+	"cotail/internal/engine/book"
+	"cotail/internal/marketdata/returns"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-// The story is told by the tick, so this needs no clock.
-func TestEachStressIsAlertedSoonAndNothingComesFirst(t *testing.T) {
-	const interval = time.Second / ticksPerSecond
-	start := time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC)
-	settings, err := new(config.Config).Engine("")
+// The market goes by the bar, so this needs no clock.
+func TestTheCrisisRaisesAnAlertSoonAndNothingComesFirst(t *testing.T) {
+	d := &demo{Options: Options{Config: new(config.Config)}}
+	past, err := d.barsOfHistory()
 	if err != nil {
 		t.Fatal(err)
 	}
-	engines, fired := make(map[string]*engine.Engine), make(map[string]time.Duration)
-	for _, p := range plots {
-		engines[p.pair], _ = engine.New(p.pair, settings)
+	settings, _ := d.Config.BookSettings(bookName, index)
+	b, err := book.New(bookName, settings)
+	if err != nil {
+		t.Fatal(err)
 	}
-	for tick := range newMarket(start, interval).ticks(-settings.TicksToFill(), cycle/2, func(string) {}) {
-		out, err := engines[tick.Pair].Step(tick)
+	start, interval := time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC), d.interval()
+	bars, aligner := returns.NewBars(int64(interval)), returns.Aligner{X: index}
+	for p := range newMarket(start, interval).bars(-past, crisisEnds, func(string) {}) {
+		bars.Add(returns.Bar{Symbol: p.Symbol, Time: p.Time, Price: p.Value})
+	}
+	var got []alerts.Alert
+	for _, closed := range bars.Close(math.MaxInt64) {
+		row, _ := aligner.Next(closed)
+		out, err := b.Step(row)
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, a := range out.Alerts {
-			if _, before := fired[a.Pair]; !before && a.State == alerts.Firing {
-				fired[a.Pair] = a.Time.Sub(start)
-			}
-		}
+		got = append(got, out.Alerts...)
 	}
-	for _, p := range plots {
-		at, ok := fired[p.pair]
-		onset := time.Duration(p.stressAt) * interval
-		if ok != (p.stressAt > 0) || ok && (at < onset || at > onset+10*time.Second) {
-			t.Errorf("%s: fired %v, at %v; its stress begins at %v", p.pair, ok, at, onset)
-		}
+	onset := start.Add(crisisBegins * interval)
+	if len(got) == 0 || got[0].Time.Before(onset) || got[0].Time.After(onset.Add(6*time.Second)) {
+		t.Errorf("the crisis begins at %v, and the alerts are %+v", onset, got)
 	}
 }
 
@@ -60,10 +62,10 @@ func TestDemoShowsAnAlertAndStopsCleanly(t *testing.T) {
 	defer stop()
 	screen, out := io.Pipe()
 	go func() {
-		out.CloseWithError(Run(ctx, Options{Config: new(config.Config), Rate: 400, Listener: listener, Out: out, Log: zap.NewNop()}))
+		out.CloseWithError(Run(ctx, Options{Config: new(config.Config), Rate: 1000, Listener: listener, Out: out, Log: zap.NewNop()}))
 	}()
 
-	missing := map[string]bool{listener.Addr().String(): true, "MARKET    Now bonds": true, "ALERT     stocks/bonds": true, "ESTIMATES": true}
+	missing := map[string]bool{listener.Addr().String(): true, "MARKET    Now everything": true, "ALERT     demo": true, "expected shortfall": true, "TECH ": true}
 	lines := bufio.NewScanner(screen)
 	for lines.Scan() {
 		for text := range missing {

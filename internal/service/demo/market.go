@@ -2,88 +2,104 @@ package demo
 
 import (
 	"iter"
+	"math"
 	"time"
 
-	"cotail/internal/engine"
+	"cotail/internal/codec/price"
 	"cotail/internal/marketdata/simulate"
 )
 
+// The simulated market is calm, but for a crisis in each cycle. These are in bars.
 const (
-	ticksPerSecond = 25   // of each pair, unless a rate is chosen
-	cycle          = 3000 // ticks after which the story repeats
-	spell          = 500  // ticks that a pair's stress lasts
+	cycle        = 2400
+	crisisBegins = 40
+	crisisEnds   = 440
 )
 
-// A plot is what happens to one simulated pair.
-type plot struct {
-	pair, about    string
-	calm, stressed simulate.Dependence
-	stressAt       int // tick of the cycle; 0 is never
-	onset, relief  string
+const (
+	index             = "INDEX"
+	indexHolding      = -1_500_000 // a short that hedges a part of the book
+	volatility        = 0.004
+	crisisCorrelation = 0.88
+	marketSeed        = 1
+)
+
+// A member is a symbol beside the index.
+type member struct {
+	symbol      string
+	holding     float64
+	volatility  float64 // as a multiple of the index's
+	correlation float64 // with the index, while the market is calm
+	unaffected  bool    // by a crisis
 }
 
-var plots = []plot{
-	{
-		pair: "stocks/bonds", about: "a hedge, which is about to break",
-		calm:     simulate.Dependence{Copula: simulate.T, Rho: -0.3},
-		stressed: simulate.Dependence{Copula: simulate.T, Rho: 0.8},
-		stressAt: 75,
-		onset:    "bonds stop hedging stocks, and start to fall with them",
-		relief:   "bonds hedge stocks again",
-	},
-	{
-		pair: "banks/insurers", about: "loosely tied, but later they crash together",
-		calm:     simulate.Dependence{Copula: simulate.Gaussian, Rho: 0.4},
-		stressed: simulate.Dependence{Copula: simulate.Clayton, Rho: 0.8},
-		stressAt: 1000,
-		onset:    "banks and insurers start to crash together",
-		relief:   "banks and insurers part again",
-	},
-	{pair: "stocks/tech", about: "always fall together: high, but no news", calm: simulate.Dependence{Copula: simulate.T, Rho: 0.85}},
-	{pair: "oil/wheat", about: "unrelated", calm: simulate.Dependence{Copula: simulate.Gaussian}},
+var members = []member{
+	{symbol: "BANKS", holding: 2_000_000, volatility: 1.4, correlation: 0.45},
+	{symbol: "BONDS", holding: 3_000_000, volatility: 0.6, correlation: -0.3},
+	{symbol: "ENERGY", holding: 900_000, volatility: 1.5, correlation: 0.3},
+	{symbol: "GOLD", holding: 800_000, volatility: 0.9, unaffected: true},
+	{symbol: "HEALTH", holding: 1_200_000, volatility: 0.9, correlation: 0.35},
+	{symbol: "INSURERS", holding: 700_000, volatility: 1.2, correlation: 0.4},
+	{symbol: "MINERS", holding: 600_000, volatility: 1.7, correlation: 0.25},
+	{symbol: "RETAIL", holding: 800_000, volatility: 1.1, correlation: 0.35},
+	{symbol: "TECH", holding: 2_500_000, volatility: 1.5, correlation: 0.5},
+	{symbol: "UTILITIES", holding: 1_000_000, volatility: 0.7, correlation: 0.15},
 }
 
-// A market plays the plots. Ticks before the 0th are the calm past.
+// A market gives each symbol one price a bar. Bars before the 0th are the calm past.
 type market struct {
-	start          time.Time
-	interval       time.Duration
-	calm, stressed []*simulate.Market
+	start    time.Time // of the 0th bar
+	interval time.Duration
+	shocks   *simulate.Market // uncorrelated, but large at the same times
+	prices   []float64        // the index's first
 }
 
 func newMarket(start time.Time, interval time.Duration) *market {
-	m := &market{start: start, interval: interval}
-	for i, p := range plots {
-		spec := simulate.Spec{Seed: uint64(i + 1), Series: 2, Volatility: 0.01, Before: p.calm}
-		m.calm = append(m.calm, simulate.New(spec))
-		spec.Seed, spec.Before = spec.Seed+100, p.stressed
-		m.stressed = append(m.stressed, simulate.New(spec))
+	m := &market{start: start, interval: interval, prices: make([]float64, 1+len(members))}
+	m.shocks = simulate.New(simulate.Spec{
+		Seed: marketSeed, Series: len(m.prices), Volatility: volatility, Before: simulate.Dependence{Copula: simulate.T},
+	})
+	for i := range m.prices {
+		m.prices[i] = 100
 	}
 	return m
 }
 
-// ticks returns those numbered from first up to end, and tells of each turn in a
-// plot as it comes.
-func (m *market) ticks(first, end int, tell func(event string)) iter.Seq[engine.Tick] {
-	return func(yield func(engine.Tick) bool) {
+// bars returns the prices of the bars from first up to end, and announces each
+// crisis and its end as they come.
+func (m *market) bars(first, end int, announce func(event string)) iter.Seq[price.Price] {
+	return func(yield func(price.Price) bool) {
 		for n := first; n < end; n++ {
-			for i, p := range plots {
-				source := m.calm[i]
-				if since := n%cycle - p.stressAt; p.stressAt > 0 {
-					switch since {
-					case 0:
-						tell(p.onset)
-					case spell:
-						tell(p.relief)
-					}
-					if since >= 0 && since < spell {
-						source = m.stressed[i]
-					}
+			switch n % cycle {
+			case crisisBegins:
+				announce("everything but gold starts to fall together, and bonds no longer hedge")
+			case crisisEnds:
+				announce("the market is calm again")
+			}
+			m.move(n%cycle >= crisisBegins && n%cycle < crisisEnds)
+			at := m.start.Add(time.Duration(n) * m.interval).UnixNano()
+			for i, value := range m.prices {
+				p := price.Price{Symbol: index, Time: at, Value: value}
+				if i > 0 {
+					p.Symbol = members[i-1].symbol
 				}
-				returns, at := source.Next(), m.start.Add(time.Duration(n)*m.interval)
-				if !yield(engine.Tick{Pair: p.pair, Time: at, X: returns[0], Y: returns[1], WarmUp: n < 0}) {
+				if !yield(p) {
 					return
 				}
 			}
 		}
+	}
+}
+
+func (m *market) move(inCrisis bool) {
+	shocks := m.shocks.Next()
+	m.prices[0] *= math.Exp(shocks[0])
+	for i, member := range members {
+		rho := member.correlation
+		if inCrisis && !member.unaffected {
+			rho = crisisCorrelation
+		}
+		shock := rho*shocks[0] + math.Sqrt(1-rho*rho)*shocks[i+1]
+		m.prices[i+1] *= math.Exp(member.volatility * shock)
 	}
 }

@@ -31,6 +31,8 @@ type screen struct {
 	began time.Time
 	mu    sync.Mutex
 	out   io.Writer
+
+	ofBook bool // it shows a book, and not pairs
 }
 
 func (s *screen) print(label string, lines []string) {
@@ -57,6 +59,9 @@ func (s *screen) showAlerts(records []kafka.Record) error {
 		var a alerts.Alert
 		if json.Unmarshal(r.Value, &a) != nil {
 			continue // anyone may write to the broker
+		}
+		if s.ofBook && a.Book == "" && a.When == "tdc_jump" {
+			continue // the book's alert stands for them, and the dashboard has them
 		}
 		label := "ALERT"
 		if a.State == alerts.Resolved {

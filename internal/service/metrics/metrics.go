@@ -13,13 +13,16 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	dto "github.com/prometheus/client_model/go"
 
+	"cotail/internal/prices/health"
 	"cotail/stream"
 )
 
-// A Source is a [stream.Monitor].
+// A Source is a running instance.
 type Source interface {
 	Stats() stream.Stats
 	Ready() error
+	Feed() health.Feed
+	OwnFeed() health.Feed
 }
 
 // Handler serves the metrics of a monitor, of the process, and those in others.
@@ -33,7 +36,9 @@ func Handler(monitor Source, others prometheus.Gatherer) http.Handler {
 	gather := func() ([]*dto.MetricFamily, error) {
 		families, err := registered.Gather()
 		stats, now := monitor.Stats(), time.Now()
+		feed, own := monitor.Feed(), monitor.OwnFeed()
 		families = slices.Concat(families,
+			feedFamilies(&own, feed.Problems(), now),
 			instanceFamilies(&stats, monitor.Ready() == nil),
 			partitionFamilies(stats.Partitions, now),
 			pairFamilies(stats.Pairs, now))

@@ -1,0 +1,115 @@
+package prices
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"cotail/alerts"
+	"cotail/internal/engine/book"
+	"cotail/internal/kafka/command"
+	"cotail/internal/prices/health"
+)
+
+var filePositions = []book.Position{{Symbol: "A", Value: 1000}, {Symbol: "X", Value: -300}}
+
+func TestTheTopicOverridesTheFileAndEachChangeIsPricedAtOnce(t *testing.T) {
+	f := newFixture(t)
+	f.config.Books[0].Positions = filePositions
+	trades := market(200)
+	f.send(sourceTopic, trades)
+	in := f.start()
+	want := f.newReference()
+	want.note(want.SetPositions(filePositions))
+	want.step(rowsOf(trades, time.Minute))
+	f.expect("books", want.estimates)
+
+	f.sendRaw("positions", "desk/A", `{"quantity":20}`)
+	want.note(want.SetPositions([]book.Position{{Symbol: "A", Quantity: 20}, filePositions[1]}))
+	f.expect("books", want.estimates)
+
+	f.sendRaw("positions", "desk/A", `{"quantity":"many"}`)
+	if p := in.awaitProblem(health.BadPosition); !strings.Contains(p.Text, `"desk/A" at offset 1: the quantity is "many"`) {
+		t.Errorf("the problem is %q", p.Text)
+	}
+	in.stop()
+
+	f.sendRaw("positions", "desk/A", "")
+	f.sendRaw("positions", "desk/GONE", `{"value":5}`)
+	in = f.start()
+	want.note(want.SetPositions(append([]book.Position{{Symbol: "GONE", Value: 5}}, filePositions...)))
+	f.expect("books", want.estimates)
+	if p := in.awaitProblem(health.Unpriced); !strings.Contains(p.Text, "GONE") || len(in.Feed().BadPositions) > 0 {
+		t.Errorf("the problem is %q, and the faults are %q", p.Text, in.Feed().BadPositions)
+	}
+}
+
+func TestAnotherIntervalWithdrawsTheAlertsAndResetsThePairs(t *testing.T) {
+	f := newFixture(t)
+	b := &f.config.Books[0]
+	b.Positions = filePositions
+	b.Settings.Rules = []book.Rule{{Name: "limit", When: "book_es", Severity: alerts.Critical, Threshold: 0.01, Clear: 0.01}}
+	trades := market(200)
+	f.send(sourceTopic, trades)
+	in := f.start()
+	before := ticksOf(rowsOf(trades, time.Minute))
+	f.expect("ticks", before)
+	in.stop()
+
+	b.Every = 5 * time.Minute
+	f.start()
+	after := ticksOf(rowsOf(trades, b.Every))
+	f.await("the ticks of the new interval", func() bool { return len(f.read("ticks")) >= len(before)+2+len(after) })
+	written := f.read("ticks")[len(before):]
+	for i, pair := range []string{"X/A", "X/B"} {
+		if c, _ := command.Decode([]byte(written[i])); c.Action != command.Reset || c.Pair != pair {
+			t.Errorf("%s should reset %s", written[i], pair)
+		}
+	}
+	if !slices.Equal(written[2:], after) {
+		t.Errorf("the new ticks begin with %s, and should with %s", written[2], after[0])
+	}
+
+	var got []alerts.Alert
+	f.must(json.Unmarshal([]byte("["+strings.Join(f.read("alerts"), ",")+"]"), &got))
+	if len(got) != 2 || got[0].State != alerts.Firing || !got[1].Withdrawn || got[0].ID != got[1].ID {
+		t.Errorf("the alerts are %+v", got)
+	}
+}
+
+func TestABookThatWasRemovedByMistakeComesBackWithItsWindow(t *testing.T) {
+	f := newFixture(t)
+	f.config.Books[0].FeedsPairs = false
+	trades := market(200)
+	first, second := splitAt(trades, 150)
+	want := f.newReference()
+	want.step(rowsOf(first, time.Minute))
+	f.send(sourceTopic, first)
+	in := f.start()
+	f.expect("books", want.estimates)
+	in.stop()
+
+	right := f.config.Books[0]
+	f.config.Books[0].X, f.config.Books[0].Settings.X = "typo", "typo"
+	in = f.start()
+	in.awaitProblem(health.NoX)
+	in.stop()
+
+	f.config.Books[0] = right
+	f.send(sourceTopic, second)
+	f.start()
+	want.step(rowsOf(trades, time.Minute)[150:])
+	f.expect("books", want.estimates)
+	if ticks := f.read("ticks"); len(ticks) > 0 {
+		t.Errorf("a book that feeds no pairs wrote %s", ticks[0])
+	}
+}
+
+func TestStateOfALaterReleaseIsRefused(t *testing.T) {
+	var state inputState
+	if err := decodeState([]byte(`{"version":2,"state":{}}`), &state); err == nil || !strings.Contains(err.Error(), "newer release") {
+		t.Errorf("got %v", err)
+	}
+}
