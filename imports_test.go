@@ -13,7 +13,7 @@ import (
 )
 
 // core is the part with no I/O or clock. "cotail" alone is the root package.
-const core = "cotail topk window estimators alerts detector engine format"
+const core = "cotail topk window estimators alerts detector engine format marketdata/returns"
 
 // mayImport lists, for each folder, the others that its code may import.
 // docs/architecture.md gives the reasons. Tests may import anything.
@@ -24,7 +24,7 @@ var mayImport = map[string]string{
 	"estimators": "format window",
 	"detector":   "window",
 	"alerts":     "detector estimators format window",
-	"engine":     core + " marketdata/returns",
+	"engine":     core,
 	"cotail":     core,
 
 	"codec":      core,

@@ -14,9 +14,9 @@ var routes = map[string]comparison{
 	"/healthz":            compareBytes,
 	"/readyz":             compareBytes,
 	"/metrics":            compareMetrics,
-	"/api/pairs":          comparison(compareJSON),
+	"/api/pairs":          compareJSON,
 	"/api/pairs.csv":      compareCSV,
-	"/api/alerts":         comparison(compareJSON),
+	"/api/alerts":         compareJSON,
 	"/":                   nil,
 	"/pair?name=x%2Fy1":   nil,
 	"/alerts":             nil,
@@ -35,6 +35,9 @@ var unusualTicks = []string{
 	"not JSON \xff",
 	`{"time":"2021-01-02T09:30:00.25-05:00","x":0.0001,"y":0.0001}`,
 }
+
+// rejectedTicks is how many of unusualTicks the service refuses.
+const rejectedTicks = 4
 
 // timeOfLastTick is that of the last of unusualTicks, as the service writes it.
 const timeOfLastTick = "2021-01-02T14:30:00.25Z"
@@ -63,6 +66,7 @@ func observeService(t *testing.T, v version, ticks []string) serviceOutput {
 	d.config = strings.Replace(d.config, "partitions: 1", "partitions: 1, checkpoint_every: 100ms", 1)
 	in := d.start(v, "--filter", "ewma")
 	d.send(ticks)
+	in.awaitTicks(len(ticks) - rejectedTicks)
 	// Some metrics and routes have their content only once these have happened.
 	in.await("the last estimate", func() bool { return strings.Contains(in.get("/api/pairs").body, timeOfLastTick) })
 	in.await("a checkpoint of every tick", func() bool {
