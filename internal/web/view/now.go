@@ -26,9 +26,9 @@ func (e *Episode) Then() string {
 	field, ok := e.field()
 	switch {
 	case e.Estimate == nil:
-		return strings.TrimSpace(fmt.Sprintf("When it fired: %s. %s", e.Title(), e.Particulars()))
+		return strings.TrimSpace(fmt.Sprintf("It said then: “%s.” %s", e.Title(), e.Particulars()))
 	case !ok || e.When != field.Name():
-		return fmt.Sprintf("When it fired: %s.", e.Title())
+		return fmt.Sprintf("It said then: “%s.”", e.Title())
 	}
 	return fmt.Sprintf("When it fired, %s was %s.", field.Name(), figure(field, e.Estimate))
 }
