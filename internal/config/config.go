@@ -23,8 +23,8 @@ type Config struct {
 	Kafka    Kafka          `yaml:"kafka" reload:"restart"`
 	Limits   Limits         `yaml:"limits"`
 	HTTP     HTTP           `yaml:"http"`
-	Sources  []Source       `yaml:"sources" reload:"restart"`
-	Books    []Book         `yaml:"books" reload:"restart"`
+	Sources  []Source       `yaml:"sources"`
+	Books    []Book         `yaml:"books"`
 	Defaults Settings       `yaml:"defaults"`
 	Pairs    []PairSettings `yaml:"pairs"`
 	Rules    []Rule         `yaml:"rules"`
