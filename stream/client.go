@@ -12,7 +12,10 @@ package stream
 import (
 	"context"
 	"errors"
+	"fmt"
 	"iter"
+	"slices"
+	"strings"
 
 	"go.uber.org/zap"
 
@@ -38,12 +41,17 @@ func NewClient(config Config, log *zap.Logger) (*Client, error) {
 	if len(config.Brokers) == 0 {
 		return nil, errors.New("no broker is named")
 	}
-	mechanism, err := config.SASL.mechanism()
+	if config.Compression != "" && !slices.Contains(kafka.Compressions, config.Compression) {
+		return nil, fmt.Errorf("the compression %q is none of %s", config.Compression, strings.Join(kafka.Compressions, ", "))
+	}
+	mechanism, err := config.SASL.mechanism(config.OAuth)
 	if err != nil {
 		return nil, err
 	}
 	options := kafka.Options{
 		Brokers: config.Brokers, TLS: config.TLS, SASL: mechanism,
+		ClientID: config.ClientID, Compression: config.Compression,
+		DialTimeout: config.DialTimeout, RequestTimeout: config.RequestTimeout,
 		Group: config.Group, Topics: kafka.Topics(config.Topics), SessionTimeout: config.SessionTimeout,
 	}
 	client := kafka.NewClient(options, log)

@@ -2,15 +2,9 @@ package stream
 
 import (
 	"crypto/tls"
-	"errors"
-	"fmt"
-	"strings"
 	"time"
-	"unicode"
 
-	"github.com/twmb/franz-go/pkg/sasl"
-	"github.com/twmb/franz-go/pkg/sasl/plain"
-	"github.com/twmb/franz-go/pkg/sasl/scram"
+	"cotail/internal/kafka"
 )
 
 // Config says where Kafka is and how to use it. Start from [DefaultConfig].
@@ -18,6 +12,13 @@ type Config struct {
 	Brokers []string    // host:port
 	TLS     *tls.Config // nil for plain text
 	SASL    SASL
+	OAuth   OAuth
+
+	// Zero values of these four mean the defaults.
+	ClientID       string // what the brokers' logs and quotas call this client
+	Compression    string // of what is written: "none", "gzip", "snappy", "lz4" or "zstd"
+	DialTimeout    time.Duration
+	RequestTimeout time.Duration
 
 	Group       string // instances of one group share the pairs
 	Topics      Topics
@@ -26,7 +27,11 @@ type Config struct {
 
 	SessionTimeout  time.Duration // how long a dead instance keeps its partitions
 	CheckpointEvery time.Duration // large checkpoints come up to six times less often
-	Limits          Limits
+	// EstimateEvery thins the estimate topic to a pair's first tick in each such
+	// interval of the ticks' own time, and those that change an alert. Rules still
+	// see every tick. 0 publishes every estimate.
+	EstimateEvery time.Duration
+	Limits        Limits
 }
 
 // Topics names the five topics.
@@ -42,37 +47,16 @@ type Limits struct {
 	Future       time.Duration // how far a tick's time may be after its record's timestamp
 }
 
-// SASL holds a user's credentials. The zero value is no authentication.
-type SASL struct {
-	Mechanism          string // "plain", "scram-sha-256" or "scram-sha-512"
-	Username, Password string
-}
-
-// String leaves out the password.
-func (s SASL) String() string { return s.Mechanism + " as " + s.Username }
-
-func (s SASL) mechanism() (sasl.Mechanism, error) {
-	if strings.HasPrefix(s.Mechanism, "scram-") && strings.ContainsFunc(s.Username+s.Password, unicode.IsControl) {
-		return nil, errors.New("the SASL user name or password has a character that SCRAM does not allow")
-	}
-	switch s.Mechanism {
-	case "":
-		return nil, nil
-	case "plain":
-		return plain.Auth{User: s.Username, Pass: s.Password}.AsMechanism(), nil
-	case "scram-sha-256":
-		return scram.Auth{User: s.Username, Pass: s.Password}.AsSha256Mechanism(), nil
-	case "scram-sha-512":
-		return scram.Auth{User: s.Username, Pass: s.Password}.AsSha512Mechanism(), nil
-	}
-	return nil, fmt.Errorf("the SASL mechanism %q is none of plain, scram-sha-256 and scram-sha-512", s.Mechanism)
-}
-
 // DefaultConfig returns the settings for a broker on this machine.
 func DefaultConfig() Config {
 	return Config{
-		Brokers: []string{"127.0.0.1:9092"},
-		Group:   "cotail",
+		Brokers:        []string{"127.0.0.1:9092"},
+		ClientID:       kafka.DefaultClientID,
+		Compression:    kafka.DefaultCompression,
+		DialTimeout:    kafka.DefaultDialTimeout,
+		RequestTimeout: kafka.DefaultRequestTimeout,
+
+		Group: "cotail",
 		Topics: Topics{
 			Ticks: "cotail.ticks", Estimates: "cotail.estimates", Alerts: "cotail.alerts",
 			Rejected: "cotail.rejected", State: "cotail.state",

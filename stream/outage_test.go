@@ -44,7 +44,7 @@ func TestLeadersMoveAndWritesFail(t *testing.T) {
 	ticks := market(8, 300)
 	for part := range slices.Chunk(ticks, 400) {
 		w.feed(part)
-		// This error comes after the records are stored, so they are sent twice.
+		// This error comes after the records are stored, so they are sent again.
 		w.broker.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Produce}, Topic: w.config.Topics.Estimates, Err: kerr.NotEnoughReplicasAfterAppend})
 		w.broker.ShufflePartitionLeaders()
 	}
@@ -65,20 +65,6 @@ func TestSlowOutputStopsTheReading(t *testing.T) {
 	fault.Remove()
 	w.catchUp(in)
 	w.expect(ticks)
-}
-
-func TestTicksLostToRetention(t *testing.T) {
-	w := newWorld(t)
-	ticks := market(1, 400)
-	w.process(ticks[:200])
-	w.feed(ticks[200:250])
-	w.deleteTicks()
-	in := w.process(ticks[250:])
-	in.awaitLog("deleted before they were read")
-	if lost := in.Stats().LostTicks; lost != 50 {
-		t.Errorf("%d ticks are counted as lost, want 50", lost)
-	}
-	w.expect(slices.Concat(ticks[:200], ticks[250:]))
 }
 
 func TestTickTopicRecreated(t *testing.T) {

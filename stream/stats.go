@@ -16,8 +16,9 @@ type Stats struct {
 	DamagedCheckpoints uint64
 	LostTicks          uint64 // that Kafka lost: to retention, compaction, truncation or corruption
 	Rebalances         uint64
-	SplitPairs         int       // with ticks on more than one partition in the last day
-	Latency            Histogram // from a tick's Kafka timestamp until its output is acknowledged
+	Throttled          time.Duration // the sum of the pauses that Kafka's quotas have imposed
+	SplitPairs         int           // with ticks on more than one partition in the last day
+	Latency            Histogram     // from a tick's Kafka timestamp until its output is acknowledged
 
 	Partitions []PartitionStats // those owned now
 	Pairs      []PairStatus     // on them, less those whose last tick went to another
@@ -114,6 +115,7 @@ func (m *Monitor) count(t *counters) {
 // Stats returns a copy of the monitor's figures.
 func (m *Monitor) Stats() Stats {
 	s := m.counts()
+	s.Throttled = m.client.kafka.Throttled()
 	s.SplitPairs = m.statuses.splitPairs()
 	s.Partitions, s.Pairs = m.Progress().Partitions, m.ownPairs()
 	return s

@@ -2,6 +2,7 @@ package stream
 
 import (
 	"encoding/json"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -48,6 +49,7 @@ func (p *partition) apply(r *kafka.Record) (*pair, engine.Output, error) {
 			return nil, engine.Output{}, err
 		}
 	}
+	previous := pair.engine.LastTime()
 	out, err := pair.engine.Step(engine.Tick{Pair: pair.name, Time: t.Time, Seq: t.Seq, X: t.X, Y: t.Y, WarmUp: t.WarmUp})
 	if err != nil {
 		return nil, out, err
@@ -62,7 +64,16 @@ func (p *partition) apply(r *kafka.Record) (*pair, engine.Output, error) {
 		pair.first = t.Time
 	}
 	pair.arrived = r.Time.UnixMilli()
+	if len(out.Alerts) == 0 && sameInterval(previous, t.Time, p.monitor.client.config.EstimateEvery) {
+		out.Reading = nil
+	}
 	return pair, out, nil
+}
+
+// sameInterval decides which estimates are thinned out. It looks only at the ticks'
+// times, so that reading them again publishes the same ones.
+func sameInterval(previous, now time.Time, every time.Duration) bool {
+	return every > 0 && !now.Truncate(every).After(previous)
 }
 
 func (p *partition) publishAlert(a *alerts.Alert) {

@@ -33,21 +33,10 @@ func (c *Client) brokers() string { return strings.Join(c.config.Brokers, ",") }
 func (c *Client) createMissing(ctx context.Context, existing map[string]kafka.Topic, partitions int) error {
 	names := c.config.Topics
 	partitions = cmp.Or(existing[names.Ticks].Partitions(), partitions)
-	for _, spec := range []kafka.TopicSpec{
-		// The broker's clock, unlike a producer's, can tell a tick from the future.
-		{Name: names.Ticks, Partitions: partitions, Configs: map[string]string{"message.timestamp.type": "LogAppendTime"}},
-		{Name: names.Estimates, Partitions: partitions},
-		{Name: names.Alerts, Partitions: 1},
-		{Name: names.Rejected, Partitions: 1},
-		// A restore reads all that is not compacted yet, and only closed segments are.
-		{Name: names.State, Partitions: partitions + 1, Configs: map[string]string{
-			"cleanup.policy": "compact", "retention.ms": "-1", "segment.bytes": "67108864", "delete.retention.ms": "3600000",
-		}},
-	} {
+	for _, spec := range kafka.Topics(names).Specs(partitions, c.config.Replication) {
 		if _, ok := existing[spec.Name]; ok {
 			continue
 		}
-		spec.Replication = c.config.Replication
 		created, err := c.kafka.Create(ctx, spec)
 		if err != nil {
 			return err
@@ -78,11 +67,9 @@ func (c *Client) checkStateTopic(ctx context.Context) error {
 	}
 
 	policy := configs["cleanup.policy"]
-	for _, limit := range []string{"retention.ms", "retention.bytes"} {
-		if value := configs[limit]; strings.Contains(policy, "delete") && value != "" && value != "-1" {
-			return fmt.Errorf("the state topic %s would delete checkpoints, as it has cleanup.policy=%s and %s=%s: "+
-				"set cleanup.policy=compact on it", name, policy, limit, value)
-		}
+	if limit, deletes := kafka.DeletesRecords(configs); deletes {
+		return fmt.Errorf("the state topic %s would delete checkpoints, as it has cleanup.policy=%s and %s=%s: "+
+			"set cleanup.policy=compact on it", name, policy, limit, configs[limit])
 	}
 	if !strings.Contains(policy, "compact") {
 		c.log.Warn("the state topic will grow for ever: set cleanup.policy=compact on it", zap.String("topic", name))
@@ -107,7 +94,7 @@ func (c *Client) watchTopics(ctx context.Context) error {
 			ticks, hasTicks := existing[names.Ticks]
 			partitions = cmp.Or(ticks.Partitions(), partitions) // another number would part pairs from their state
 			if !hasTicks && len(existing) > 0 && time.Since(began) < tickTopicGrace {
-				return fmt.Errorf("%s: %w", names.Ticks, kafka.ErrNoTopic)
+				return cmp.Or(c.kafka.Denied(names.Ticks), fmt.Errorf("%s: %w", names.Ticks, kafka.ErrNoTopic))
 			}
 			return c.createMissing(ctx, existing, partitions)
 		})

@@ -15,24 +15,28 @@ import (
 	"cotail/internal/format/humanize"
 	"cotail/internal/notify"
 	"cotail/internal/service"
+	"cotail/stream"
 )
 
 func init() {
-	register("check", groupLive, "Validate a config, and try its channels.", &checkCmd{})
+	register("check", groupLive, "Validate a config, and try its brokers and channels.", &checkCmd{})
 }
 
 type checkCmd struct {
 	Config  string   `required:"" placeholder:"PATH" help:"The YAML config."`
+	Connect bool     `help:"Reach the brokers, and report each missing right and wrong topic setting. It changes nothing."`
+	Brokers []string `placeholder:"HOST:PORT" help:"Kafka's addresses, in place of the config's."`
 	Send    bool     `help:"Send a test alert to every channel, whatever its routes. It may page someone."`
 	Channel []string `placeholder:"NAME" sep:"none" help:"With --send, try only this channel. Repeatable."`
 }
 
 func (*checkCmd) Help() string {
-	return `Reads a config as "monitor run" would, and says what it understood. It reaches no broker, and no channel without --send.
+	return `Reads a config as "monitor run" would, and says what it understood. It reaches no broker without --connect, and no channel without --send.
 
 Example:
 
     monitor check --config cotail.yaml
+    monitor check --config cotail.yaml --connect
     monitor check --config cotail.yaml --send --channel desk`
 }
 
@@ -51,8 +55,15 @@ func (c *checkCmd) Run(ctx context.Context, con console) error {
 	if err != nil {
 		return err
 	}
-	connections, err := describeConnections(cfg)
+	kafka, err := service.StreamConfig(cfg, c.Brokers)
 	if err != nil {
+		return err
+	}
+	connections, err := describeConnections(cfg, kafka)
+	if err != nil {
+		return err
+	}
+	if _, err := service.PricesConfig(ctx, cfg); err != nil {
 		return err
 	}
 	sections, doubts, err := cfg.Describe()
@@ -66,10 +77,14 @@ func (c *checkCmd) Run(ctx context.Context, con console) error {
 	for _, doubt := range doubts {
 		con.notice("%s", doubt)
 	}
-	if !c.Send {
-		return nil
+	var kafkaErr, channelErr error
+	if c.Connect {
+		kafkaErr = tryKafka(ctx, con.out, cfg, kafka)
 	}
-	return tryChannels(ctx, con.out, channels)
+	if c.Send {
+		channelErr = tryChannels(ctx, con.out, channels)
+	}
+	return errors.Join(kafkaErr, channelErr)
 }
 
 func (c *checkCmd) chosenChannels(cfg *config.Config) ([]notify.Channel, error) {
@@ -93,12 +108,8 @@ func (c *checkCmd) chosenChannels(cfg *config.Config) ([]notify.Channel, error) 
 }
 
 // describeConnections also makes the checks that "monitor run" leaves until after
-// loading, such as of certificates.
-func describeConnections(cfg *config.Config) (config.Section, error) {
-	kafka, err := service.StreamConfig(cfg, nil)
-	if err != nil {
-		return config.Section{}, err
-	}
+// loading.
+func describeConnections(cfg *config.Config, kafka stream.Config) (config.Section, error) {
 	dashboard, err := cfg.HTTP.Resolve("")
 	if err != nil {
 		return config.Section{}, err
@@ -107,8 +118,8 @@ func describeConnections(cfg *config.Config) (config.Section, error) {
 	if kafka.TLS != nil {
 		brokers += ", with TLS"
 	}
-	if kafka.SASL.Mechanism != "" {
-		brokers += ", with SASL " + kafka.SASL.Mechanism
+	if cfg.Kafka.SASL != nil {
+		brokers += ", with SASL " + cfg.Kafka.SASL.Mechanism
 	}
 	access := "no password"
 	if dashboard.HasSecret() {
@@ -118,13 +129,17 @@ func describeConnections(cfg *config.Config) (config.Section, error) {
 		access += "; the write password allows muting"
 	}
 	t := kafka.Topics
-	return config.Section{Title: "Service", Rows: [][]string{
+	section := config.Section{Title: "Service", Rows: [][]string{
 		{"brokers", brokers},
 		{"group", humanize.Name(kafka.Group)},
 		{"topics", strings.Join([]string{t.Ticks, t.Estimates, t.Alerts, t.Rejected, t.State}, ", ")},
 		{"dashboard", dashboard.Listen + ", " + access},
 		{"links", cmp.Or(dashboard.PublicURL, "none in messages; http.public_url would add them")},
-	}}, nil
+	}}
+	if every := kafka.EstimateEvery; every > 0 {
+		section.Rows = append(section.Rows, []string{"estimates", "one every " + humanize.Duration(every) + " of tick time, and one with each alert"})
+	}
+	return section, nil
 }
 
 func tryChannels(ctx context.Context, out io.Writer, channels []notify.Channel) error {

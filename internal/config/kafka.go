@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,15 +24,37 @@ type Kafka struct {
 	Replication     *int           `yaml:"replication"`
 	SessionTimeout  *time.Duration `yaml:"session_timeout"`
 	CheckpointEvery *time.Duration `yaml:"checkpoint_every"`
+	EstimateEvery   *time.Duration `yaml:"estimate_every"`
+	Compression     string         `yaml:"compression"`
+	ClientID        string         `yaml:"client_id"`
+	DialTimeout     *time.Duration `yaml:"dial_timeout"`
+	RequestTimeout  *time.Duration `yaml:"request_timeout"`
 	TLS             *TLS           `yaml:"tls"`
 	SASL            *SASL          `yaml:"sasl"`
 }
+
+var (
+	compressions = []string{"none", "gzip", "snappy", "lz4", "zstd"}
+	clientID     = regexp.MustCompile(`^[ -~]{0,255}$`)
+)
 
 func (k *Kafka) validate() (err error) {
 	if k.Brokers, err = splitBrokers(k.Brokers); err != nil {
 		return under("brokers", err)
 	}
+	k.Compression = strings.ToLower(k.Compression)
+	switch {
+	case k.Compression != "" && !slices.Contains(compressions, k.Compression):
+		return errorAt("compression", "%q is not a codec; %s", k.Compression, suggest(k.Compression, compressions))
+	case !clientID.MatchString(k.ClientID):
+		return errorAt("client_id", "%q is not a client id; use up to 255 printable ASCII characters", k.ClientID)
+	case k.SASL != nil && k.SASL.Mechanism == MSKIAM && k.TLS == nil:
+		k.TLS = &TLS{} // MSK has IAM on no other listener
+	}
 	return cmp.Or(
+		within("estimate_every", k.EstimateEvery, 0, 24*time.Hour),
+		within("dial_timeout", k.DialTimeout, 100*time.Millisecond, 5*time.Minute),
+		within("request_timeout", k.RequestTimeout, time.Second, 10*time.Minute),
 		within("partitions", k.Partitions, 1, 10_000),
 		within("replication", k.Replication, 1, 100),
 		within("session_timeout", k.SessionTimeout, time.Second, 30*time.Minute),
@@ -91,13 +114,11 @@ func (t *TLS) validate() error {
 func (c *Config) loadTLS(t *TLS) (*tls.Config, error) {
 	config := &tls.Config{ServerName: t.ServerName, MinVersion: tls.VersionTLS12}
 	if t.CAFile != "" {
-		pem, err := os.ReadFile(c.Path(t.CAFile))
+		roots, err := c.loadRoots(t.CAFile)
 		if err != nil {
 			return nil, under("ca_file", err)
 		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(pem) {
-			return nil, errorAt("ca_file", "%s holds no certificate; it must be in PEM format", t.CAFile)
-		}
+		config.RootCAs = roots
 	}
 	if t.CertFile != "" {
 		certificate, err := tls.LoadX509KeyPair(c.Path(t.CertFile), c.Path(t.KeyFile))
@@ -109,24 +130,16 @@ func (c *Config) loadTLS(t *TLS) (*tls.Config, error) {
 	return config, nil
 }
 
-// SASL is a user's credentials.
-type SASL struct {
-	Mechanism string `yaml:"mechanism"`
-	Username  string `yaml:"username"`
-	Password  string `yaml:"password"`
-}
-
-func (s *SASL) validate() error {
-	mechanisms := []string{"plain", "scram-sha-256", "scram-sha-512"}
-	switch s.Mechanism = strings.ToLower(s.Mechanism); {
-	case !slices.Contains(mechanisms, s.Mechanism):
-		return errorAt("mechanism", "%q is not a mechanism; %s", s.Mechanism, suggest(s.Mechanism, mechanisms))
-	case s.Username == "":
-		return errorAt("username", "is missing")
-	case s.Password == "":
-		return errorAt("password", `is missing; give it as "${KAFKA_PASSWORD}" to read it from the environment`)
+func (c *Config) loadRoots(file string) (*x509.CertPool, error) {
+	pem, err := os.ReadFile(c.Path(file))
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	roots := x509.NewCertPool()
+	if !roots.AppendCertsFromPEM(pem) {
+		return nil, fmt.Errorf("%s holds no certificate; it must be in PEM format", file)
+	}
+	return roots, nil
 }
 
 // Brokers returns the addresses of the --brokers flag, or else the file's, if any.

@@ -10,6 +10,8 @@ import (
 
 	kafkago "github.com/segmentio/kafka-go"
 	"github.com/twmb/franz-go/pkg/kerr"
+
+	"cotail/internal/kafka/auth"
 )
 
 var errIncompleteAnswer = errors.New("the broker's answer lacks what was asked for")
@@ -64,7 +66,8 @@ func Refused(err error) bool {
 	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "remote error" {
 		return true // a TLS alert
 	}
-	return unauthorized(err) || hasCode(err, kerr.SaslAuthenticationFailed, kerr.UnsupportedSaslMechanism, kerr.IllegalSaslState)
+	return unauthorized(err) || errors.Is(err, auth.ErrRefused) ||
+		hasCode(err, kerr.SaslAuthenticationFailed, kerr.UnsupportedSaslMechanism, kerr.IllegalSaslState)
 }
 
 // Explain adds the likely fix to an error.

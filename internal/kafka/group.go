@@ -29,6 +29,8 @@ type Group struct {
 	ID, Topic      string
 	Topics         []string
 	SessionTimeout time.Duration
+
+	awaitsRight bool // even at the start, a missing right is waited out
 }
 
 func (g Group) topics() []string {
@@ -98,7 +100,7 @@ func (c *Client) Join(ctx context.Context, g Group, work func(context.Context, *
 			return err
 		}
 		assignment := newAssignment(g.Topic, generation, previous)
-		previous = generation
+		previous, g.awaitsRight = generation, true
 
 		turn, endTurn := context.WithCancel(ctx)
 		watched, worked := make(chan struct{}), make(chan struct{})
@@ -141,8 +143,8 @@ func (c *Client) groupTopics(ctx context.Context, g Group) (map[string]Topic, er
 	return topics, err
 }
 
-// nextGeneration waits out a missing right like any outage: one that is revoked
-// by mistake must not stop every instance.
+// nextGeneration waits out the loss of a right like any outage: one that is
+// revoked by mistake must not stop every instance.
 func (c *Client) nextGeneration(ctx context.Context, g Group, group *kafkago.ConsumerGroup) (next *kafkago.Generation, err error) {
 	err = c.Retry(ctx, "joining the group "+g.ID, func() error {
 		next, err = group.Next(ctx)
@@ -151,7 +153,10 @@ func (c *Client) nextGeneration(ctx context.Context, g Group, group *kafkago.Con
 			return Permanent(fmt.Errorf("the brokers refuse a session timeout of %v: set kafka.session_timeout between "+
 				"their group.min.session.timeout.ms and group.max.session.timeout.ms", g.SessionTimeout))
 		case hasCode(err, kerr.GroupAuthorizationFailed):
-			return &RightError{Kind: "group", Name: g.ID, Right: "read", cause: err}
+			err = &RightError{Kind: "group", Name: g.ID, Right: "read", cause: err}
+			if !g.awaitsRight {
+				return Permanent(c.Explain(err))
+			}
 		}
 		return err
 	})

@@ -175,7 +175,7 @@ func demoted(before, after map[string]Topic) (brokers []string) {
 // those that this user may see.
 func (c *Client) Matching(ctx context.Context, match func(name string) bool) (topics map[string]Topic, err error) {
 	err = c.Retry(ctx, "listing the topics", func() error {
-		topics, err = c.matching(ctx, match)
+		topics, err = c.ListMatching(ctx, match)
 		return err
 	})
 	return topics, err
@@ -183,11 +183,12 @@ func (c *Client) Matching(ctx context.Context, match func(name string) bool) (to
 
 // Exists asks once whether a topic exists.
 func (c *Client) Exists(ctx context.Context, topic string) (bool, error) {
-	found, err := c.matching(ctx, func(name string) bool { return name == topic })
+	found, err := c.ListMatching(ctx, func(name string) bool { return name == topic })
 	return len(found) > 0, err
 }
 
-func (c *Client) matching(ctx context.Context, match func(name string) bool) (map[string]Topic, error) {
+// ListMatching is [Client.Matching] with a single attempt.
+func (c *Client) ListMatching(ctx context.Context, match func(name string) bool) (map[string]Topic, error) {
 	resp, err := c.askMetadata(ctx, func() kmsg.Request { return kmsg.NewPtrMetadataRequest() })
 	if err != nil {
 		return nil, err

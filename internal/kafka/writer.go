@@ -3,7 +3,6 @@ package kafka
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -47,9 +46,10 @@ func Codec(name string) kgo.CompressionCodec {
 // whole batches, and neither waits for another's records nor fails with them.
 // A client that has failed is closed, and with it whatever it had yet to send.
 type writerPool struct {
-	mu         sync.Mutex
-	idle       map[string][]*writer // by compression
-	batchLimit map[string]int       // of topics that have refused a batch as too large
+	mu            sync.Mutex
+	idle          map[string][]*writer // by compression
+	batchLimit    map[string]int       // of topics that have refused a batch as too large
+	noIdempotence bool                 // before Kafka 2.8 it takes a right on the cluster
 }
 
 type writer struct {
@@ -70,10 +70,10 @@ func (c *Client) borrowWriter(compression string) (*writer, error) {
 		return w, nil
 	}
 	w := &writer{compression: compression, batchLimit: maps.Clone(p.batchLimit)}
+	noIdempotence := p.noIdempotence
 	p.mu.Unlock()
 
-	var err error
-	w.Client, err = c.newKgo(
+	opts := []kgo.Opt{
 		kgo.ManualFlushing(),
 		kgo.MaxBufferedRecords(math.MaxInt32),
 		kgo.RecordPartitioner(kgo.ManualPartitioner()),
@@ -81,7 +81,12 @@ func (c *Client) borrowWriter(compression string) (*writer, error) {
 		kgo.ProducerBatchMaxBytesFn(func(topic string) int32 { return int32(w.limit(topic)) }),
 		kgo.ProduceRequestTimeout(c.opts.RequestTimeout),
 		kgo.RecordRetries(writeAttempts),
-	)
+	}
+	if noIdempotence {
+		opts = append(opts, kgo.DisableIdempotentWrite())
+	}
+	var err error
+	w.Client, err = c.newKgo(opts...)
 	return w, err
 }
 
@@ -151,11 +156,23 @@ func (c *Client) write(ctx context.Context, b *outputBuffer, compression string)
 
 	w.Close()
 	b.retain(failed)
-	if errors.Is(failure, kerr.MessageTooLarge) || errors.Is(failure, kerr.RecordListTooLarge) {
+	switch {
+	case hasCode(failure, kerr.MessageTooLarge, kerr.RecordListTooLarge):
 		c.resizeBatches(topic, w.limit(topic), b.largest(topic))
+	case hasCode(failure, kerr.ClusterAuthorizationFailed):
+		c.giveUpIdempotence()
 	}
 	c.writers.closeIdle() // what this one knew of the topic, they know too
 	return fmt.Errorf("%s: %w", topic, nameRight(failure, "write to", topic))
+}
+
+func (c *Client) giveUpIdempotence() {
+	c.writers.mu.Lock()
+	defer c.writers.mu.Unlock()
+	if !c.writers.noIdempotence {
+		c.log.Warn("writing without idempotence, so a retry may repeat messages: allow this user IdempotentWrite on the cluster")
+	}
+	c.writers.noIdempotence = true
 }
 
 // resizeBatches halves the size of a topic's batches, after one was too large.

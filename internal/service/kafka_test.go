@@ -1,14 +1,15 @@
 package service
 
 import (
-	"cotail/internal/config"
-	"cotail/stream"
 	"errors"
 	"os"
 	"path/filepath"
 	"reflect"
 	"testing"
 	"time"
+
+	"cotail/internal/config"
+	"cotail/stream"
 )
 
 func streamConfig(t *testing.T, text string, brokers ...string) (stream.Config, error) {

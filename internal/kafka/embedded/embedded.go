@@ -25,6 +25,7 @@ type Options struct {
 // A Broker is a running embedded Kafka.
 type Broker struct {
 	*kfake.Cluster
+	addr    string
 	closing sync.Once
 }
 
@@ -63,11 +64,11 @@ func Start(opts Options) (*Broker, error) {
 		_ = listener.Close()
 		return nil, fmt.Errorf("starting the broker: %w", err)
 	}
-	return &Broker{Cluster: cluster}, nil
+	return &Broker{Cluster: cluster, addr: cluster.ListenAddrs()[0]}, nil
 }
 
 // Addr returns the host and port that clients connect to.
-func (b *Broker) Addr() string { return b.ListenAddrs()[0] }
+func (b *Broker) Addr() string { return b.addr }
 
 // Close stops the broker. It may be called more than once.
 func (b *Broker) Close() { b.closing.Do(b.Cluster.Close) }

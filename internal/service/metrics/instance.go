@@ -37,10 +37,11 @@ func instanceFamilies(s *stream.Stats, ready bool) []*dto.MetricFamily {
 		counter("estimates_total", "Estimates published.", s.Estimates),
 		rejected,
 		alerts,
-		counter("lost_ticks_total", "Records of the tick topic that were deleted before they were read.", s.LostTicks),
+		counter("lost_ticks_total", "Records of the tick topic lost to retention, compaction, an unclean election or corruption.", s.LostTicks),
 		counter("checkpoints_total", "Checkpoints written.", s.Checkpoints),
 		counter("damaged_checkpoints_total", "Checkpoints that could not be restored.", s.DamagedCheckpoints),
 		counter("rebalances_total", "Times that the group gave this instance its partitions.", s.Rebalances),
+		counter("kafka_throttled_seconds_total", "Pauses that Kafka's quotas have imposed, summed over connections.", uint64(s.Throttled.Seconds())),
 		histogram("tick_latency_seconds", "From a tick's Kafka timestamp until Kafka acknowledged its output.", s.Latency),
 	}
 }

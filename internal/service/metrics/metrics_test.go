@@ -108,6 +108,7 @@ cotail_estimates_total 800
 cotail_rejected_ticks_total{reason="future"} 0
 cotail_rejected_ticks_total{reason="late"} 11
 cotail_alerts_total{rule="jump",state="firing"} 2
+cotail_kafka_throttled_seconds_total 0
 cotail_lost_ticks_total 60
 cotail_checkpoints_total 7
 cotail_damaged_checkpoints_total 1
