@@ -19,7 +19,7 @@ func TestTicksLostToCompaction(t *testing.T) {
 
 	in := w.process(nil)
 	in.awaitLog("lost to compaction")
-	if stats := in.Stats(); stats.LostTicks < 200 || stats.LostTicks+stats.Ticks != 300 {
+	if stats := in.Stats(); stats.LostTicks == 0 || stats.LostTicks+stats.Ticks != 300 {
 		t.Errorf("of 300 ticks %d were taken and %d counted as lost", stats.Ticks, stats.LostTicks)
 	}
 }

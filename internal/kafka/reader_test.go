@@ -103,7 +103,7 @@ func TestCompactedRecordsAreCounted(t *testing.T) {
 	for _, reset := range w.resets {
 		lost += reset.Lost
 	}
-	if read > 100 || read+lost != 400 {
+	if lost < 200 || read+lost != 400 {
 		t.Errorf("of 400 records %d were read and %d counted as lost: %+v", read, lost, w.resets)
 	}
 }

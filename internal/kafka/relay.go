@@ -37,6 +37,7 @@ func (c *Client) newRelay() (*relay, error) {
 	for key, version := range map[kmsg.Key]int16{
 		kmsg.JoinGroup: 2, kmsg.SyncGroup: 0, kmsg.Heartbeat: 0, kmsg.LeaveGroup: 0,
 		kmsg.OffsetCommit: 2, kmsg.OffsetFetch: 1, kmsg.FindCoordinator: 0,
+		kmsg.DescribeGroups: 5, // a later one gives no rights for a group that is yet to exist
 	} {
 		versions.SetMaxKeyVersion(key.Int16(), version)
 	}
