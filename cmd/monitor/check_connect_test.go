@@ -17,8 +17,12 @@ func TestCheckConnect(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer broker.Close()
+	const config = `
+channels: [{name: desk, type: webhook, url: "http://127.0.0.1:9/"}]
+sources: [{topic: "md.*"}]
+books: [{x: SPY, every: 1m}]`
 	path := filepath.Join(t.TempDir(), "cotail.yaml")
-	if err := os.WriteFile(path, []byte(`channels: [{name: desk, type: webhook, url: "http://127.0.0.1:9/"}]`), 0o600); err != nil {
+	if err := os.WriteFile(path, []byte(config), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	expect := func(status int, texts ...string) {
@@ -32,7 +36,12 @@ func TestCheckConnect(t *testing.T) {
 		}
 	}
 
-	expect(0, "topic cotail.state: does not exist, and will be created", "group cotail.channel.desk: this user may join it")
+	expect(1, "source md.*: matches no topic")
+	if err := broker.CreateTopic("md.trades", 2, nil); err != nil {
+		t.Fatal(err)
+	}
+	expect(0, "topic md.trades: 2 partitions", "topic cotail.positions: does not exist", "group cotail.books",
+		"topic cotail.state: does not exist, and will be created", "group cotail.channel.desk: this user may join it")
 	if broker.TopicInfo("cotail.state") != nil {
 		t.Error("the check created a topic")
 	}
