@@ -17,7 +17,8 @@ type pair struct {
 	ticks    int64     // accepted since this instance took the pair
 	first    time.Time // of those
 	strayKey *string   // the key of its first tick, if that was not its name
-	changed  bool      // since its status was published
+	feeder   feeder
+	changed  bool // since its status was published
 }
 
 // newPair returns a pair that has had no tick, if there is room for another.

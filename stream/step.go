@@ -51,6 +51,7 @@ func (p *partition) apply(r *kafka.Record) (*pair, engine.Output, error) {
 	}
 	previous := pair.engine.LastTime()
 	out, err := pair.engine.Step(engine.Tick{Pair: pair.name, Time: t.Time, Seq: t.Seq, X: t.X, Y: t.Y, WarmUp: t.WarmUp})
+	p.noteFeeder(pair, r, err != nil)
 	if err != nil {
 		return nil, out, err
 	}
