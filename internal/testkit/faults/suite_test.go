@@ -42,6 +42,8 @@ var scenarios = []struct {
 	{name: "LostStateIsNoticed", run: lostState},
 	{name: "Reset", run: reset},
 	{name: "Reload", run: reload},
+	{name: "PriceBacklog", run: priceBacklog},
+	{name: "PricesAndPositions", run: pricesAndPositions},
 	{name: "Security", run: security},
 	{name: "BrokerRestart", run: brokerRestart, alone: true},
 }
