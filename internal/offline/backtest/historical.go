@@ -29,17 +29,27 @@ func newHistorical(c estimators.Config, filter window.Filter) (*historical, erro
 // and returns its value at risk.
 func (h *historical) forecast(tick Outcome) float64 {
 	if h.stale {
-		h.means, h.stale = window.Point{}, false
-		for p := range h.window.Members(window.Exceedances) {
-			h.means.X += p.X / float64(h.beyond)
-			h.means.Y += p.Y / float64(h.beyond)
-		}
+		h.means.X, h.means.Y = h.shortfalls(1, 1)
+		h.stale = false
 	}
 	margin, _ := h.window.Margins()
 	scaleX, scaleY := h.window.Scales()
 	tick.VaR, tick.ES, tick.MES = margin.Threshold*scaleX, h.means.X*scaleX, h.means.Y*scaleY
+	if tick.X > tick.VaR {
+		// The ratios rest on the breaches, and scaling each term keeps their released last digit.
+		tick.ES, tick.MES = h.shortfalls(scaleX, scaleY)
+	}
 	h.Add(tick)
 	return tick.VaR
+}
+
+// shortfalls returns the means of the ticks beyond, at the given scales.
+func (h *historical) shortfalls(scaleX, scaleY float64) (x, y float64) {
+	for p := range h.window.Members(window.Exceedances) {
+		x += p.X * scaleX / float64(h.beyond)
+		y += p.Y * scaleY / float64(h.beyond)
+	}
+	return x, y
 }
 
 func (h *historical) push(at time.Time, x, y float64) error {
