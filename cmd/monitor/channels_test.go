@@ -51,7 +51,7 @@ func TestAKillDuringDeliveryRepeatsOnlyTheMessageInFlight(t *testing.T) {
 		notifytest.Eventually(t, "a message in flight", func() bool { return len(s.Accepted()) == n+1 })
 	}
 	first.Kill()
-	mailed := d.subjects()
+	mailed := d.mails()
 
 	// Two instances take over, and the first attempt of each channel times out.
 	for s := range before {
@@ -62,7 +62,7 @@ func TestAKillDuringDeliveryRepeatsOnlyTheMessageInFlight(t *testing.T) {
 	notifytest.Eventually(t, "every alert on every channel", func() bool {
 		return len(d.webhook.Accepted()) > total && len(d.pagerDuty.Accepted()) > total &&
 			alertsIn(texts(d.slack)[1:]...) >= total && alertsIn(texts(d.teams)[1:]...) >= total &&
-			alertsIn(d.subjects()...) >= total && len(alertmanager.Active()) == len(open)
+			alertsIn(d.mails()...) >= total && len(alertmanager.Active()) == len(open)
 	})
 	for _, p := range successors {
 		_, err := p.Stop(time.Minute)
@@ -86,8 +86,8 @@ func TestAKillDuringDeliveryRepeatsOnlyTheMessageInFlight(t *testing.T) {
 			t.Errorf("but for the message in flight, %s got %d alerts in %d messages; want %d in digests", name, alertsIn(got...), len(got), total)
 		}
 	}
-	if extra := alertsIn(d.subjects()...) - total; extra > alertsIn(mailed[max(len(mailed)-1, 0):]...) {
-		t.Errorf("%d alerts were mailed twice: %q", extra, d.subjects())
+	if extra := alertsIn(d.mails()...) - total; extra > alertsIn(mailed[max(len(mailed)-1, 0):]...) {
+		t.Errorf("%d alerts were mailed twice: %q", extra, d.mails())
 	}
 	for _, active := range alertmanager.Active() {
 		if !open[active.Annotations["id"]] {
@@ -95,7 +95,7 @@ func TestAKillDuringDeliveryRepeatsOnlyTheMessageInFlight(t *testing.T) {
 		}
 	}
 	t.Logf("%d alerts: %d webhook requests, %d PagerDuty events, %d Slack and %d Teams messages, %d mails, %d left firing",
-		total, len(texts(d.webhook)), len(texts(d.pagerDuty)), len(texts(d.slack)), len(texts(d.teams)), len(d.subjects()), len(open))
+		total, len(texts(d.webhook)), len(texts(d.pagerDuty)), len(texts(d.slack)), len(texts(d.teams)), len(d.mails()), len(open))
 }
 
 func TestASilentFeedPagesOnceThroughAKill(t *testing.T) {
@@ -133,7 +133,7 @@ func TestCheckSendTriesEveryChannel(t *testing.T) {
 		t.Errorf("%v:\n%s", cmd.ProcessState, out)
 	}
 	d.run("check --config cotail.yaml --send --channel teams")
-	got := []int{len(texts(d.webhook)), len(texts(d.pagerDuty)), len(texts(d.slack)), len(texts(d.teams)), len(d.subjects())}
+	got := []int{len(texts(d.webhook)), len(texts(d.pagerDuty)), len(texts(d.slack)), len(texts(d.teams)), len(d.mails())}
 	if want := []int{2, 2, 1, 1, 1}; !slices.Equal(got, want) {
 		t.Errorf("the channels got %v messages, want %v", got, want)
 	}

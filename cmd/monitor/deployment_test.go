@@ -22,6 +22,7 @@ import (
 type deployment struct {
 	*testing.T
 	dir, broker string
+	partitions  int
 
 	webhook, pagerDuty, slack, teams *notifytest.Service
 	mail                             *notifytest.MailServer
@@ -30,7 +31,7 @@ type deployment struct {
 func newDeployment(t *testing.T) *deployment {
 	t.Helper()
 	d := &deployment{
-		T: t, dir: t.TempDir(), mail: notifytest.SMTP(t, "none"),
+		T: t, dir: t.TempDir(), partitions: 2, mail: notifytest.SMTP(t, "none"),
 		webhook: notifytest.Webhook(t), pagerDuty: notifytest.PagerDuty(t), slack: notifytest.Slack(t), teams: notifytest.Teams(t),
 	}
 	b, err := embedded.Start(embedded.Options{Listen: "127.0.0.1:0"})
@@ -50,7 +51,7 @@ func (d *deployment) must(err error) {
 // configure writes the config. Nothing is checkpointed before an orderly stop, so
 // after a kill every alert is published a second time.
 func (d *deployment) configure(text string) {
-	kafka := fmt.Sprintf("kafka: {brokers: [%q], partitions: 2, session_timeout: 3s, checkpoint_every: 1h}\n", d.broker)
+	kafka := fmt.Sprintf("kafka: {brokers: [%q], partitions: %d, session_timeout: 3s, checkpoint_every: 1h}\n", d.broker, d.partitions)
 	d.must(os.WriteFile(filepath.Join(d.dir, "cotail.yaml"), []byte(kafka+text), 0o600))
 }
 
@@ -62,7 +63,7 @@ channels:
   - {type: pagerduty, timeout: %[1]v, url: %[4]q, routing_key: %[5]q}
   - {type: slack, timeout: %[1]v, url: %[6]q, digest_every: 100ms}
   - {type: teams, timeout: %[1]v, url: %[7]q, digest_every: 100ms}
-  - {type: alertmanager, url: %[8]q}
+  - {type: alertmanager, url: %[8]q, min_duration: 2s}
   - {type: email, host: 127.0.0.1, port: %[9]d, username: %[10]s, password: %[11]s, from: risk@example.com, to: desk@example.com, digest_every: 100ms}
 `, timeout, d.webhook.URL, notifytest.WebhookSecret, d.pagerDuty.URL, notifytest.RoutingKey, d.slack.URL, d.teams.URL,
 		alertmanager, d.mail.Port, notifytest.Username, notifytest.Password)
@@ -119,19 +120,19 @@ func texts(s *notifytest.Service) []string {
 	return all
 }
 
-var digestCount = regexp.MustCompile(`(\d+) (fired and resolved|firing|resolved)`)
+var digestGroup = regexp.MustCompile(`\), (\d+) (fired and since ended|firing|withdrawn|over): `)
 
 // alertsIn counts the alerts that some messages for people stand for.
 func alertsIn(messages ...string) (n int) {
 	for _, message := range messages {
-		title, _, _ := strings.Cut(message, "\n")
-		if !strings.Contains(title, "Digest") {
+		groups := digestGroup.FindAllStringSubmatch(message, -1)
+		if groups == nil {
 			n++
-			continue
 		}
-		for _, match := range digestCount.FindAllStringSubmatch(title, -1) {
+		for _, match := range groups {
 			count, _ := strconv.Atoi(match[1])
-			if n += count; match[2] == "fired and resolved" {
+			n += count
+			if match[2] == "fired and since ended" {
 				n += count
 			}
 		}
@@ -139,10 +140,10 @@ func alertsIn(messages ...string) (n int) {
 	return n
 }
 
-func (d *deployment) subjects() []string {
+func (d *deployment) mails() []string {
 	var all []string
 	for _, m := range d.mail.Accepted() {
-		all = append(all, m.Subject)
+		all = append(all, m.Subject+"\n"+m.Body)
 	}
 	return all
 }

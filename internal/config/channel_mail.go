@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net"
 	"net/mail"
+	"net/url"
 	"slices"
 	"strings"
 )
@@ -16,8 +17,37 @@ type Mail struct {
 	Port               int
 	TLS                string // one of tlsModes, or "optional" for STARTTLS if it is offered
 	Username, Password string
+	OAuth              *OAuth // in place of Password
 	From               *mail.Address
 	To                 []*mail.Address
+}
+
+// OAuth is how an email channel gets its tokens for XOAUTH2.
+type OAuth struct {
+	TokenURL     string   `yaml:"token_url"`
+	ClientID     string   `yaml:"client_id"`
+	ClientSecret string   `yaml:"client_secret"`
+	Scopes       []string `yaml:"scopes"`
+	RefreshToken string   `yaml:"refresh_token"`
+}
+
+func (o *OAuth) validate() error {
+	address, err := url.Parse(o.TokenURL)
+	switch {
+	case err != nil || address.Hostname() == "" || address.Scheme != "https" && address.Scheme != "http":
+		return errorAt("token_url", "is missing or is not a web address; give the whole of it, from https:// on")
+	case address.Scheme == "http" && !isLocalHost(address.Hostname()):
+		return errorAt("token_url", "would send the client's secret in the clear; use https")
+	case o.ClientID == "":
+		return errorAt("client_id", "is missing or empty; give the id of the registered application")
+	case o.ClientSecret == "" && o.RefreshToken == "":
+		return errorAt("client_secret", "is missing or empty; give it, or a refresh_token")
+	}
+	return nil
+}
+
+func isLocalHost(host string) bool {
+	return host == "localhost" || host == "127.0.0.1" || host == "::1"
 }
 
 // mail checks the keys of an email channel.
@@ -49,8 +79,8 @@ func (ch *Channel) mail() (Mail, error) {
 
 // mailServer returns the channel's Mail without its addresses.
 func (ch *Channel) mailServer() (Mail, error) {
-	m := Mail{Host: ch.Host, Port: valueOr(ch.Port, 587), TLS: ch.TLS, Username: ch.Username, Password: ch.Password}
-	local := m.Host == "localhost" || m.Host == "127.0.0.1" || m.Host == "::1"
+	m := Mail{Host: ch.Host, Port: valueOr(ch.Port, 587), TLS: ch.TLS, Username: ch.Username, Password: ch.Password, OAuth: ch.OAuth}
+	local := isLocalHost(m.Host)
 	switch {
 	case m.TLS != "":
 	case m.Port == 465:
@@ -69,11 +99,15 @@ func (ch *Channel) mailServer() (Mail, error) {
 		return m, errorAt("port", "%d is no port; mail servers use 587, 465 or 25", m.Port)
 	case ch.TLS != "" && !slices.Contains(tlsModes, ch.TLS):
 		return m, errorAt("tls", "%q is no way to connect; %s", ch.TLS, suggest(ch.TLS, tlsModes))
-	case m.Username != "" && m.Password == "":
+	case m.OAuth != nil && m.Password != "":
+		return m, errorAt("password", "cannot go with oauth; remove one")
+	case m.OAuth != nil && m.Username == "":
+		return m, errorAt("username", "is missing or empty; with oauth, give the address of the mailbox that sends")
+	case m.Username != "" && m.Password == "" && m.OAuth == nil:
 		return m, errorAt("password", "is missing or empty; give the one for the username")
 	case m.Username == "" && m.Password != "":
 		return m, errorAt("username", "is missing or empty; give the one for the password")
-	case m.Password != "" && m.TLS == "none" && !local:
+	case m.Username != "" && m.TLS == "none" && !local:
 		return m, errorAt("tls", "none would send the password in the clear; use starttls or implicit")
 	}
 	return m, nil

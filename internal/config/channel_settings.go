@@ -4,6 +4,7 @@ import (
 	"crypto/x509"
 	"fmt"
 	"os"
+	"strings"
 	"time"
 
 	"cotail/alerts"
@@ -11,9 +12,18 @@ import (
 
 const (
 	defaultChannelTimeout = 10 * time.Second
+	defaultWebhookTimeout = 20 * time.Second // Standard Webhooks advises 15 to 30
 	defaultChatDigest     = 15 * time.Second
 	defaultEmailDigest    = time.Minute
 	defaultResend         = time.Minute
+)
+
+// Alertmanager tells no one of an alert that ends before its group is next flushed.
+// By default that takes 30 seconds for a new group, and 5 minutes for one that is
+// firing already. Only an urgent alert is worth an end that comes so late.
+const (
+	outlastsGroupWait     = time.Minute
+	outlastsGroupInterval = 6 * time.Minute
 )
 
 // ChannelSettings is a channel with its values parsed and its defaults filled in.
@@ -21,7 +31,9 @@ type ChannelSettings struct {
 	Name, Type string
 	Wants      func(alerts.Alert) bool // whether an alert passes the channel's routes
 
-	Timeout, DigestEvery, ResendEvery time.Duration
+	MinDuration func(alerts.Severity) time.Duration
+
+	Timeout, DigestEvery, ResendEvery, GroupWindow time.Duration
 
 	Roots    *x509.CertPool // nil for the system's
 	Endpoint Endpoint       // every type but email
@@ -52,10 +64,14 @@ func (c *Config) resolveChannel(ch *Channel) (ChannelSettings, error) {
 		return ChannelSettings{}, err
 	}
 	s := ChannelSettings{
-		Name: ch.Name, Type: ch.Type, Wants: ch.wants, Roots: roots,
+		Name: ch.Name, Type: ch.Type, Wants: ch.wants, MinDuration: ch.minDuration, Roots: roots,
 		Timeout:     valueOr(ch.Timeout, defaultChannelTimeout),
 		DigestEvery: valueOr(ch.DigestEvery, defaultChatDigest),
 		ResendEvery: valueOr(ch.ResendEvery, defaultResend),
+		GroupWindow: valueOr(ch.GroupWindow, 0),
+	}
+	if ch.Type == "webhook" {
+		s.Timeout = valueOr(ch.Timeout, defaultWebhookTimeout)
 	}
 	if ch.Type == "email" {
 		s.DigestEvery = valueOr(ch.DigestEvery, defaultEmailDigest)
@@ -64,6 +80,28 @@ func (c *Config) resolveChannel(ch *Channel) (ChannelSettings, error) {
 		s.Endpoint, err = ch.endpoint()
 	}
 	return s, err
+}
+
+func (ch *Channel) minDuration(severity alerts.Severity) time.Duration {
+	switch {
+	case ch.MinDuration != nil || ch.Type != "alertmanager":
+		return valueOr(ch.MinDuration, 0)
+	case severity == alerts.Error || severity == alerts.Critical:
+		return outlastsGroupInterval
+	}
+	return outlastsGroupWait
+}
+
+// BooksOf returns the names of the books of which a pair would be a member.
+func (c *Config) BooksOf(pair string) []string {
+	var names []string
+	for i := range c.Books {
+		b := &c.Books[i]
+		if member, ok := strings.CutPrefix(pair, b.X+"/"); ok && b.Y.Match(member) {
+			names = append(names, b.Name)
+		}
+	}
+	return names
 }
 
 func (c *Config) channelRoots(ch *Channel) (*x509.CertPool, error) {

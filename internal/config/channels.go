@@ -38,12 +38,15 @@ type Channel struct {
 	RoutingKey  string            `yaml:"routing_key" for:"pagerduty"`
 	Labels      map[string]string `yaml:"labels" for:"alertmanager"`
 	ResendEvery *time.Duration    `yaml:"resend_every" for:"alertmanager"`
+	MinDuration *time.Duration    `yaml:"min_duration" for:"webhook pagerduty alertmanager"`
+	GroupWindow *time.Duration    `yaml:"group_window" for:"pagerduty"`
 
 	Host     string   `yaml:"host" for:"email"`
 	Port     *int     `yaml:"port" for:"email"`
 	TLS      string   `yaml:"tls" for:"email"`
 	Username string   `yaml:"username" for:"email"`
 	Password string   `yaml:"password" for:"email"`
+	OAuth    *OAuth   `yaml:"oauth" for:"email"`
 	From     string   `yaml:"from" for:"email"`
 	To       []string `yaml:"to" for:"email"`
 }
@@ -67,16 +70,38 @@ func (ch *Channel) validate() error {
 		case value.Kind() == reflect.Slice && value.Len() == 0:
 			return errorAt(key, "is empty, so the channel would get nothing; fill it or remove the key")
 		}
-		if d, ok := reflect.TypeAssert[*time.Duration](value); ok && d != nil && (*d < 100*time.Millisecond || *d > time.Hour) {
-			return errorAt(key, "%v is out of range; use 100ms to 1h", *d)
+		if d, ok := reflect.TypeAssert[*time.Duration](value); ok && d != nil {
+			if err := checkChannelDuration(key, *d); err != nil {
+				return err
+			}
 		}
+	}
+	return nil
+}
+
+func checkChannelDuration(key string, d time.Duration) error {
+	least := 100 * time.Millisecond
+	if key == "min_duration" || key == "group_window" {
+		least = 0 // turns it off
+	}
+	if d < least || d > time.Hour {
+		return errorAt(key, "%v is out of range; use %v to 1h", d, least)
 	}
 	return nil
 }
 
 // wants reports whether an alert passes each of the channel's routes.
 func (ch *Channel) wants(a alerts.Alert) bool {
-	return ch.Pairs.Match(a.Pair) && ch.wantsRule(a.Rule, a.Severity)
+	return ch.wantsRule(a.Rule, a.Severity) && ch.wantsSubject(a)
+}
+
+// wantsSubject lets a book's alert reach whoever takes one of its pairs, since it
+// stands in for their alerts.
+func (ch *Channel) wantsSubject(a alerts.Alert) bool {
+	if ch.Pairs.Match(a.Pair) {
+		return true
+	}
+	return !ch.Pairs.Excludes(a.Pair) && slices.ContainsFunc(a.Pairs.List(), ch.Pairs.Match)
 }
 
 func (ch *Channel) wantsRule(name string, severity alerts.Severity) bool {

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"cotail/alerts"
 	"cotail/internal/engine"
+	"cotail/internal/engine/book"
 	"cotail/internal/format/humanize"
 )
 
@@ -38,9 +38,9 @@ func (c *Config) Describe() (sections []Section, doubts []string, err error) {
 		settings.Rows = append(settings.Rows, []string{pairs, describeSettings(s)})
 	}
 
-	inForce := c.Rules
-	if inForce == nil {
-		inForce = []Rule{{Name: engine.DefaultRule, When: whenJump, Severity: alerts.Warning}}
+	inForce := c.rulesInForce()
+	if len(c.Books) == 0 {
+		inForce = inForce[:len(inForce)-len(c.defaultBookRules())]
 	}
 	rules := Section{Title: "Rules"}
 	for _, line := range c.DescribeRules() {
@@ -62,6 +62,10 @@ func (c *Config) Describe() (sections []Section, doubts []string, err error) {
 		}
 		if taken == nil {
 			doubts = append(doubts, fmt.Sprintf("the channel %q will get nothing: no rule passes its rules and severities", ch.Name))
+		}
+		if ch.missesBookJump(inForce) {
+			doubts = append(doubts, fmt.Sprintf("the channel %q takes tdc_jump but not book_jump. "+
+				"While a book's alert fires, those of its members are held back, so the channel would hear nothing", ch.Name))
 		}
 		channels.Rows = append(channels.Rows, []string{ch.Name, ch.describe(), cmp.Or(humanize.Name(ch.Pairs.String()), "all pairs"), cmp.Or(strings.Join(taken, ", "), "no rule")})
 	}
@@ -90,12 +94,22 @@ func describeSettings(s engine.Settings) string {
 	return text
 }
 
+func (ch *Channel) missesBookJump(rules []Rule) bool {
+	takes := func(when string) bool {
+		return slices.ContainsFunc(rules, func(r Rule) bool { return r.When == when && ch.wantsRule(r.Name, r.Severity) })
+	}
+	hasBookJump := slices.ContainsFunc(rules, func(r Rule) bool { return r.When == book.WhenJump })
+	return hasBookJump && takes(whenJump) && !takes(book.WhenJump)
+}
+
 func (ch *Channel) describe() string {
 	switch {
 	case ch.Type == "webhook" && ch.Secret == nil:
 		return "webhook, unsigned"
 	case ch.Type == "webhook":
 		return "webhook, signed"
+	case valueOr(ch.GroupWindow, 0) > 0:
+		return "pagerduty, one incident for the alerts of " + humanize.Duration(*ch.GroupWindow)
 	case ch.Type == "email":
 		server, _ := ch.mailServer() // checked on loading
 		return fmt.Sprintf("email by %s, tls %s", net.JoinHostPort(server.Host, strconv.Itoa(server.Port)), server.TLS)

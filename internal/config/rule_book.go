@@ -51,7 +51,14 @@ func (c *Config) defaultBookRules() []Rule {
 	if c.Rules != nil && len(c.Rules) == 0 || slices.ContainsFunc(c.Rules, replaces) {
 		return nil
 	}
-	return []Rule{{Name: book.WhenJump, When: book.WhenJump, Severity: alerts.Warning}}
+	// It stands in for its members' jump alerts, so it must reach whoever they would.
+	rule := Rule{Name: book.WhenJump, When: book.WhenJump, Severity: alerts.Warning}
+	for _, r := range c.Rules {
+		if r.When == whenJump && (r.Severity == alerts.Critical || r.Severity == alerts.Error && rule.Severity == alerts.Warning) {
+			rule.Severity = r.Severity
+		}
+	}
+	return []Rule{rule}
 }
 
 // BookNamed returns the entry of Books with that name, or nil.

@@ -51,7 +51,7 @@ func (n *Notifier) enroll(ctx context.Context, workers []*worker) error {
 	}
 	history.forgetFiring()
 	for _, w := range fresh {
-		if err := save(ctx, &progress{client: n.client, space: channelSpace(w.name)}, history); err != nil {
+		if err := save(ctx, &progress{store: n.client, space: channelSpace(w.name)}, history); err != nil {
 			return err
 		}
 		if err := n.client.Store(ctx, enrolledSpace, map[string][]byte{w.name: []byte("{}")}); err != nil {
@@ -67,19 +67,11 @@ var errEndReached = errors.New("the end is reached")
 
 // history returns the notification log of a channel that was sent everything before end.
 func (n *Notifier) history(ctx context.Context, end kafka.Cursor) (notificationLog, error) {
-	const everything = 1 << 62
-	at, err := n.client.Tail(ctx, n.topic, everything)
+	at, err := n.client.Tail(ctx, n.topic, wholeTopic)
 	if err != nil {
 		return nil, err
 	}
-	reached := func() bool {
-		for partition, offset := range end.Offsets {
-			if at.TopicID == end.TopicID && at.Offsets[partition] < offset {
-				return false
-			}
-		}
-		return true
-	}
+	reached := func() bool { return hasReached(end, at) }
 	all := notificationLog{}
 	if reached() {
 		return all, nil

@@ -21,13 +21,22 @@ import (
 )
 
 // parseAlerts returns the alerts of a text such as "a+1 a-1": the pair a fires at tick 1,
-// and that alert is resolved, half a tick later.
+// and that alert is resolved, half a tick later. BOOK is a book of x/a and x/b, whose
+// alerts are jumps, and a pair that ends in ! is critical.
 func parseAlerts(text string) []alerts.Alert {
 	var all []alerts.Alert
 	for word := range strings.FieldsSeq(text) {
 		i := strings.IndexAny(word, "+-")
 		since, _ := time.ParseDuration(word[i+1:] + "m")
 		a := alerts.Alert{ID: word[:i] + "@" + word[i+1:], Pair: word[:i], Rule: "rule", State: alerts.Firing, Severity: alerts.Warning, Time: time.Unix(0, 0).UTC().Add(since)}
+		switch {
+		case a.Pair == "BOOK":
+			a.When, a.Book, a.Pairs = bookJump, a.Pair, alerts.NewNames("x/b", "x/a")
+		case strings.HasPrefix(a.Pair, "x/"):
+			a.When = pairJump
+		case strings.HasSuffix(a.Pair, "!"):
+			a.Severity = alerts.Critical
+		}
 		if word[i] == '-' {
 			a.State, a.Time = alerts.Resolved, a.Time.Add(30*time.Second)
 		}
@@ -107,9 +116,20 @@ func (r forgetfulRecorder) Resend(ctx context.Context, firing []alerts.Alert) er
 	return r.record(ctx, "["+formatAlerts(firing...)+"]")
 }
 
+func (r forgetfulRecorder) SendExpiring(ctx context.Context, _ alerts.Alert, after time.Duration) error {
+	return r.record(ctx, fmt.Sprint("expires in ", after))
+}
+
 func channel(name string, s Sender) Channel {
 	return Channel{
 		Name: name, Type: "test", Sender: s, Wants: func(alerts.Alert) bool { return true },
+		MinDuration: func(alerts.Severity) time.Duration { return 0 },
+		BooksOf: func(pair string) []string {
+			if strings.HasPrefix(pair, "x/") {
+				return []string{"BOOK"}
+			}
+			return nil
+		},
 		Timeout: 10 * time.Second, DigestEvery: 15 * time.Second, ResendEvery: time.Minute,
 	}
 }

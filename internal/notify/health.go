@@ -78,12 +78,21 @@ func (t *healthTracker) failed(problem error) {
 	t.update(func(h *Health) { h.State, h.Error = Failing, problem.Error() })
 }
 
-func (t *healthTracker) succeeded() {
-	t.update(func(h *Health) { h.State, h.Error, h.LastSent = Working, "", time.Now().UTC() })
+// succeeded takes why some recipients are still waiting, or nil.
+func (t *healthTracker) succeeded(waiting error) {
+	t.update(func(h *Health) {
+		h.State, h.Error, h.LastSent = Working, "", time.Now().UTC()
+		if waiting != nil {
+			h.State, h.Error = Failing, waiting.Error()
+		}
+	})
 }
 
 func (t *healthTracker) lost(problem error) {
-	t.update(func(h *Health) { h.LastLost, h.LastLostError = time.Now().UTC(), problem.Error() })
+	t.update(func(h *Health) {
+		h.State, h.Error = Failing, problem.Error()
+		h.LastLost, h.LastLostError = time.Now().UTC(), problem.Error()
+	})
 }
 
 // reportHealth stores the channel's health for every instance to read, until ctx ends.

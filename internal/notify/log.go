@@ -1,7 +1,7 @@
 package notify
 
 import (
-	"fmt"
+	"cmp"
 	"maps"
 	"slices"
 	"strconv"
@@ -17,14 +17,15 @@ const maxEntries = 8
 
 // A tick is a place in a pair's history.
 type tick struct {
-	Time time.Time `json:"time"`
-	Seq  int64     `json:"seq,omitempty"`
+	Time    time.Time `json:"time"`
+	Seq     int64     `json:"seq,omitempty"`
+	ResetAt time.Time `json:"reset_at,omitzero"` // a pair's times may start again after a reset
 }
 
-func tickOf(a alerts.Alert) tick { return tick{a.Time, a.Seq} }
+func tickOf(a alerts.Alert) tick { return tick{a.Time, a.Seq, a.ResetAt} }
 
 func (t tick) after(other tick) bool {
-	return t.Time.After(other.Time) || t.Time.Equal(other.Time) && t.Seq > other.Seq
+	return cmp.Or(t.ResetAt.Compare(other.ResetAt), t.Time.Compare(other.Time), cmp.Compare(t.Seq, other.Seq)) > 0
 }
 
 // An entry is an alert that a channel has been told of.
@@ -49,7 +50,9 @@ func ruleKey(a alerts.Alert) string { return strconv.Quote(a.Pair) + strconv.Quo
 // A pending is an alert to send, with its ruleLog as it stands once that is done.
 type pending struct {
 	alert   alerts.Alert
+	key     string // its ruleKey
 	ruleLog ruleLog
+	done    bool // it needs no further attempt
 }
 
 // isOpen reports whether the channel has been told that a is firing, and no more.
@@ -58,7 +61,7 @@ func (l notificationLog) isOpen(a alerts.Alert) bool {
 }
 
 // admit enters an alert and returns what to send for it: nothing for a repeat.
-func (l notificationLog) admit(a alerts.Alert) []pending {
+func (l notificationLog) admit(a alerts.Alert) []*pending {
 	key := ruleKey(a)
 	if l[key].knows(a) {
 		return nil
@@ -72,18 +75,20 @@ func (l notificationLog) admit(a alerts.Alert) []pending {
 			due = append(due, superseded(*e.Open, a))
 		}
 	}
-	var all []pending
+	var all []*pending
 	for _, a := range append(due, a) {
 		l[key] = l[key].with(a)
-		all = append(all, pending{a, l[key]})
+		all = append(all, &pending{alert: a, key: key, ruleLog: l[key]})
 	}
 	return all
 }
 
+const reasonSuperseded = "a later alert has taken its place"
+
 func superseded(old, by alerts.Alert) alerts.Alert {
-	old.State, old.Reason, old.Time, old.Seq = alerts.Resolved, "a later alert has taken its place", by.Time, by.Seq
-	old.Summary = fmt.Sprintf("%s: an earlier %s alert is over: %s.", old.Pair, old.Rule, old.Reason)
-	return old
+	end := old.Withdraw(reasonSuperseded)
+	end.Time, end.Seq, end.ResetAt = by.Time, by.Seq, by.ResetAt
+	return end
 }
 
 func (c ruleLog) knows(a alerts.Alert) bool {
@@ -99,7 +104,7 @@ func (c ruleLog) knows(a alerts.Alert) bool {
 func (c ruleLog) with(a alerts.Alert) ruleLog {
 	latest := entry{ID: a.ID, Last: tickOf(a)}
 	if a.State == alerts.Firing {
-		a.Estimate = nil
+		a.Estimate, a.Pairs = nil, alerts.Names{}
 		latest.Open = &a
 	}
 	c.Entries = append(slices.DeleteFunc(slices.Clone(c.Entries), func(e entry) bool { return e.ID == a.ID }), latest)
@@ -123,6 +128,17 @@ func (l notificationLog) firing() []alerts.Alert {
 		}
 	}
 	return open
+}
+
+// ended returns the ids of the alerts known to be over.
+func (l notificationLog) ended() map[string]bool {
+	ids := map[string]bool{}
+	for _, rule := range l {
+		for _, e := range rule.Entries {
+			ids[e.ID] = e.Open == nil
+		}
+	}
+	return ids
 }
 
 // forgetFiring makes the open alerts count as unsent.

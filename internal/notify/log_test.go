@@ -3,7 +3,9 @@ package notify
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
+	"time"
 
 	"cotail/alerts"
 )
@@ -30,6 +32,20 @@ func TestNotificationLog(t *testing.T) {
 		if got := admitAll(notificationLog{}, parseAlerts(c.topic)); got != c.want {
 			t.Errorf("%s: sent %q, want %q", c.name, got, c.want)
 		}
+	}
+}
+
+func TestAfterAResetEarlierTimesAreNews(t *testing.T) {
+	l := notificationLog{}
+	for i := range 2 * maxEntries {
+		admitAll(l, parseAlerts(fmt.Sprint("a+", 100+i, " a-", 100+i)))
+	}
+	again := parseAlerts("a+1 a-1 a+2")
+	for i := range again {
+		again[i].ResetAt = time.Unix(1e9, 0)
+	}
+	if got := admitAll(l, slices.Concat(again, again, parseAlerts("a+100"))); got != "a+1 a-1 a+2" {
+		t.Errorf("sent %q", got)
 	}
 }
 

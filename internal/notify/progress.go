@@ -12,23 +12,37 @@ import (
 	"cotail/internal/kafka"
 )
 
-const cursorKey = "cursor"
+// The keys of a channel's progress. A ruleKey by itself is that of a ruleLog.
+const (
+	cursorKey      = "cursor"
+	incidentsKey   = "incidents"
+	heldPrefix     = "held/"     // and a ruleKey
+	bookPrefix     = "book/"     // likewise
+	deferredPrefix = "deferred/" // and a recipient
+)
 
-// Progress is how far a channel has come, as stored in Kafka under the keys
-// TERM/cursor and TERM/RULE.
+// A progress is how far a channel has come, as stored in Kafka under TERM/KEY.
 //
 // Each owner of the channel takes the next term, and of two values the one of the
 // later term counts. So an owner that stalls, is replaced and wakes cannot undo
 // what its successor has stored.
 //
-// The notification log is stored after every message and the cursor only now and then. That
-// is safe: what is read again is in the notification log.
+// The notification log is stored after every message. The rest is stored when
+// nothing is waiting, and the cursor last. That is safe: what is read again and
+// has been sent is in the log.
 type progress struct {
-	client  Kafka
-	space   string
-	term    int
-	cursor  kafka.Cursor
-	sentLog notificationLog
+	store Kafka
+	space string
+	term  int
+
+	cursor    kafka.Cursor
+	sentLog   notificationLog
+	holds     holds
+	books     bookLog
+	incidents incidents
+	deferred  map[string]*mailbox // by recipient
+
+	changed map[string]bool // keys to store at the next checkpoint
 }
 
 func channelSpace(name string) string { return "channel." + name }
@@ -37,7 +51,10 @@ func termKey(term int, key string) string { return strconv.Itoa(term) + "/" + ke
 
 // beginTerm loads a channel's progress and begins a new term.
 func beginTerm(ctx context.Context, client Kafka, channel string, log *zap.Logger) (*progress, error) {
-	p := &progress{client: client, space: channelSpace(channel), sentLog: notificationLog{}}
+	p := &progress{
+		store: client, space: channelSpace(channel), sentLog: notificationLog{}, holds: holds{},
+		books: bookLog{}, deferred: map[string]*mailbox{}, changed: map[string]bool{},
+	}
 	stored, err := client.Load(ctx, p.space)
 	if err != nil {
 		return nil, err
@@ -57,39 +74,129 @@ func beginTerm(ctx context.Context, client Kafka, channel string, log *zap.Logge
 			log.Warn("ignored a damaged record of the channel's progress; some alerts may be sent again", zap.String("key", key), zap.Error(err))
 		}
 	}
+	ended := p.sentLog.ended()
+	p.incidents = p.incidents.without(func(id string) bool { return ended[id] })
 	p.term = max(p.term, 1) // term 0 is the enrollment's
-	if err := p.saveCursor(ctx); err != nil {
+	if err := p.saveNow(ctx, cursorKey); err != nil {
 		return nil, err
 	}
 	return p, client.Store(ctx, p.space, outdated)
 }
 
+// restore leaves p as it is if the value is damaged.
 func (p *progress) restore(key string, value []byte) error {
-	if key == cursorKey {
-		var cursor kafka.Cursor
-		if err := json.Unmarshal(value, &cursor); err != nil {
-			return err
-		}
-		p.cursor = cursor
-		return nil
+	kind, name := splitKey(key)
+	switch kind {
+	case cursorKey:
+		return decodeInto(value, func(c kafka.Cursor) { p.cursor = c })
+	case incidentsKey:
+		return decodeInto(value, func(all []incident) {
+			for _, in := range all {
+				p.incidents = append(p.incidents, &in)
+			}
+		})
+	case heldPrefix:
+		return decodeInto(value, func(line []arrival) {
+			if len(line) > 0 {
+				p.holds[name] = line
+			}
+		})
+	case bookPrefix:
+		return decodeInto(value, func(h bookHistory) { p.books[name] = &h })
+	case deferredPrefix:
+		return decodeInto(value, func(box mailbox) {
+			if len(box.Alerts) > 0 {
+				p.deferred[name] = &box
+			}
+		})
 	}
-	var c ruleLog
-	if err := json.Unmarshal(value, &c); err != nil {
+	return decodeInto(value, func(l ruleLog) { p.sentLog[key] = l })
+}
+
+func decodeInto[V any](value []byte, keep func(V)) error {
+	var decoded V
+	if err := json.Unmarshal(value, &decoded); err != nil {
 		return err
 	}
-	p.sentLog[key] = c
+	keep(decoded)
 	return nil
 }
 
-func (p *progress) saveCursor(ctx context.Context) error {
-	return save(ctx, p, map[string]kafka.Cursor{cursorKey: p.cursor})
+// splitKey parts a key that has a prefix. Any other is its own kind.
+func splitKey(key string) (kind, name string) {
+	for _, prefix := range []string{heldPrefix, bookPrefix, deferredPrefix} {
+		if name, ok := strings.CutPrefix(key, prefix); ok {
+			return prefix, name
+		}
+	}
+	return key, ""
+}
+
+// valueOf returns what to store under a key. What is gone is stored as null, since
+// deleting it would uncover the value of an earlier term.
+func (p *progress) valueOf(key string) any {
+	kind, name := splitKey(key)
+	switch kind {
+	case cursorKey:
+		return p.cursor
+	case incidentsKey:
+		return p.incidents
+	case heldPrefix:
+		return p.holds[name]
+	case bookPrefix:
+		return p.books[name]
+	case deferredPrefix:
+		return p.deferred[name]
+	}
+	return p.sentLog[key]
+}
+
+func (p *progress) advance(r kafka.Record) {
+	p.cursor.Advance(r)
+	p.markChanged(cursorKey)
+}
+
+func (p *progress) markChanged(key string) { p.changed[key] = true }
+
+// checkpoint stores what has changed. Nothing may be waiting to be sent.
+func (p *progress) checkpoint(ctx context.Context) error {
+	// A store may be cut short, so what a record depends on goes in an earlier one.
+	var logs, others, cursor []string
+	for key := range p.changed {
+		switch {
+		case key == cursorKey:
+			cursor = append(cursor, key)
+		case strings.HasPrefix(key, `"`):
+			logs = append(logs, key)
+		default:
+			others = append(others, key)
+		}
+	}
+	for _, keys := range [][]string{logs, others, cursor} {
+		if err := p.saveNow(ctx, keys...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *progress) saveNow(ctx context.Context, keys ...string) error {
+	if len(keys) == 0 {
+		return nil
+	}
+	values := make(map[string]any, len(keys))
+	for _, key := range keys {
+		values[key] = p.valueOf(key)
+		delete(p.changed, key)
+	}
+	return save(ctx, p, values)
 }
 
 // saveSent records that some alerts need no further attempt.
-func (p *progress) saveSent(ctx context.Context, sent []pending) error {
+func (p *progress) saveSent(ctx context.Context, sent []*pending) error {
 	ruleLogs := notificationLog{}
 	for _, n := range sent {
-		ruleLogs[ruleKey(n.alert)] = n.ruleLog
+		ruleLogs[n.key] = n.ruleLog
 	}
 	return save(ctx, p, ruleLogs)
 }
@@ -102,5 +209,5 @@ func save[V any](ctx context.Context, p *progress, values map[string]V) error {
 			return fmt.Errorf("encoding the progress of %s: %w", p.space, err)
 		}
 	}
-	return p.client.Store(ctx, p.space, encoded)
+	return p.store.Store(ctx, p.space, encoded)
 }

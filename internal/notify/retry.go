@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/cenkalti/backoff/v5"
-	"go.uber.org/zap"
+	"golang.org/x/time/rate"
 
 	"cotail/internal/notify/sender"
 )
@@ -15,53 +15,57 @@ import (
 const (
 	firstBackoff    = 500 * time.Millisecond
 	longestBackoff  = 30 * time.Second
-	minChatInterval = time.Second // Slack's limit, and within that of Teams
+	minChatInterval = time.Second // Slack's limit
 
 	// grace lets a message in flight be finished and recorded, so that an orderly
 	// stop or a rebalance repeats nothing.
 	grace = 3 * time.Second
 )
 
-// sendWithRetry sends a message until it is accepted or refused for good, however long
-// that takes. No attempt begins after ctx has ended; one under way has until the
-// end of finishing.
-func (c *session) sendWithRetry(ctx, finishing context.Context, m message) (refusal, err error) {
+func newBackoff() *backoff.ExponentialBackOff {
 	delays := backoff.NewExponentialBackOff()
-	delays.InitialInterval, delays.MaxInterval, delays.Multiplier, delays.RandomizationFactor = firstBackoff, longestBackoff, 2, 0.2
-	var wait time.Duration
-	for failures := 0; ; failures++ {
-		if _, forPeople := c.Sender.(digester); forPeople {
-			wait = max(wait, minChatInterval-time.Since(c.lastAttempt))
-		}
-		if err := cmp.Or(sleep(ctx, wait), c.guard.wait(ctx)); err != nil {
-			return nil, err
-		}
-		problem := c.attempt(finishing, m)
-		c.lastAttempt = time.Now()
-		failure, known := errors.AsType[*sender.Error](problem)
-		if problem == nil || known && failure.Permanent {
-			if problem == nil {
-				c.health.succeeded()
-			} else {
-				c.health.failed(problem)
-			}
-			if c.failing.Swap(0) == 1 && problem == nil {
-				c.log.Info("the channel works again", zap.Int("failed_attempts", failures))
-			}
-			return problem, nil
-		}
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		if wait = delays.NextBackOff(); known {
-			wait = max(wait, failure.Wait)
-		}
-		c.health.failed(problem)
-		c.failing.Store(1)
-		c.retries.Add(1)
-		c.log.Warn("cannot deliver; will try again", zap.Duration("in", wait.Round(time.Millisecond)), zap.Int64("backlog", c.backlog.Load()), zap.Error(problem))
-	}
+	delays.InitialInterval, delays.MaxInterval = firstBackoff, longestBackoff
+	delays.Multiplier, delays.RandomizationFactor = 2, 0.2
+	return delays
 }
+
+// pacedAttempt makes one attempt, as soon as the service's rate limit allows. None
+// begins after ctx has ended; one under way has until the end of finishing.
+func (s *session) pacedAttempt(ctx, finishing context.Context, send sendFunc) (problem *sender.Error, err error) {
+	wait := untilToken(s.rateLimit)
+	if s.isForPeople() {
+		wait = max(wait, minChatInterval-time.Since(s.lastAttempt))
+	}
+	if err := cmp.Or(sleep(ctx, wait), s.guard.wait(ctx)); err != nil {
+		return nil, err
+	}
+	if s.rateLimit != nil {
+		s.rateLimit.Reserve()
+	}
+	failure := s.attempt(finishing, send)
+	s.lastAttempt = time.Now()
+	if failure == nil {
+		return nil, nil
+	}
+	problem, known := errors.AsType[*sender.Error](failure)
+	if !known {
+		problem = &sender.Error{Reason: failure.Error()}
+	}
+	if !isSettled(problem) && ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return problem, nil
+}
+
+// untilToken is how long a limiter, which may be nil, allows nothing.
+func untilToken(l *rate.Limiter) time.Duration {
+	if hasTokens(l, 1) {
+		return 0
+	}
+	return time.Duration((1 - l.Tokens()) / float64(l.Limit()) * float64(time.Second))
+}
+
+func hasTokens(l *rate.Limiter, n int) bool { return l == nil || l.Tokens() >= float64(n) }
 
 // withGracePeriod returns a context that outlives ctx by the grace period.
 func withGracePeriod(ctx context.Context) (context.Context, context.CancelFunc) {

@@ -7,24 +7,43 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/time/rate"
 
-	"cotail/alerts"
 	"cotail/internal/kafka"
 )
 
-// Pacing of the channels that people read.
 const (
-	groupWait = time.Second // so that the alerts of one market move come together
-	burst     = 5           // messages that may go singly before digests take over
+	// groupWait lets the alerts of one market move come together.
+	groupWait = time.Second
+	// burst is how many messages people may get singly before digests take over.
+	burst = 5
+	// recheckEvery is how often what is held back or deferred is looked at again.
+	recheckEvery = time.Second
+	// catchUpPatience ends the wait for a record that retention may have deleted.
+	catchUpPatience = 10 * time.Second
 )
 
-// A session is a worker's work from taking a channel over until losing it.
+// A session is a worker's work from taking a channel over, until it loses the
+// channel or the channel's settings change.
 type session struct {
 	Channel
 	*worker
 	*progress
+	began  time.Time
+	budget *rate.Limiter // of messages to people
+
+	// An alert moves through these in turn. It may stop in progress.holds on the way.
 	queue   chan kafka.Record
-	waiting []pending
-	budget  *rate.Limiter // of messages to people
+	arrived []arrival
+	waiting []*pending
+
+	sentAt map[string]time.Time // by id, of alerts whose end must wait; zero until sent
+}
+
+func newSession(c Channel, w *worker, p *progress) *session {
+	return &session{
+		Channel: c, worker: w, progress: p, began: time.Now(),
+		budget: rate.NewLimiter(rate.Every(c.DigestEvery), burst),
+		queue:  make(chan kafka.Record, readAhead), sentAt: map[string]time.Time{},
+	}
 }
 
 func (s *session) work(ctx context.Context) error {
@@ -32,117 +51,133 @@ func (s *session) work(ctx context.Context) error {
 	if _, ok := s.Sender.(resender); ok {
 		reminder = time.After(0) // the last owner may have been gone a while
 	}
+	s.dropRemovedRecipients()
 	for {
-		var err error
+		s.held.Store(s.holds.firing())
+		var recheck <-chan time.Time
+		if len(s.holds) > 0 || len(s.deferred) > 0 {
+			recheck = time.After(recheckEvery)
+		}
 		select {
 		case r := <-s.queue:
-			s.admit(r)
-			s.admitQueued()
-			if err = s.deliverWaiting(ctx); err == nil {
-				err = s.saveCursor(ctx)
-			}
+			s.route(r)
+		case <-recheck:
 		case <-reminder:
-			err = s.resend(ctx)
+			if err := s.resend(ctx); err != nil {
+				return err
+			}
 			reminder = time.After(s.ResendEvery)
 		case <-ctx.Done():
-			err = ctx.Err()
+			return ctx.Err()
 		}
+		if err := s.flush(ctx); err != nil {
+			return err
+		}
+	}
+}
+
+// flush delivers all that is due, and then records how far the topic has been read.
+func (s *session) flush(ctx context.Context) error {
+	for len(s.arrived) > 0 || len(s.waiting) > 0 || s.hasHoldToRelease() {
+		if err := sleep(ctx, s.untilNextBatch()); err != nil {
+			return err
+		}
+		if err := s.collect(ctx); err != nil {
+			return err
+		}
+		if err := s.deliverWaiting(ctx); err != nil {
+			return err
+		}
+	}
+	if err := s.retryDeferred(ctx); err != nil {
+		return err
+	}
+	return s.checkpoint(ctx)
+}
+
+// route passes a record on if it is an alert for this channel.
+func (s *session) route(r kafka.Record) {
+	s.advance(r)
+	a, err := decode(r.Value)
+	if err != nil {
+		s.backlog.Add(-1)
+		s.log.Warn("skipped a record that is no alert", zap.Int("partition", r.Partition), zap.Int64("offset", r.Offset), zap.Error(err))
+		return
+	}
+	if s.books.observe(a) {
+		s.markChanged(bookPrefix + ruleKey(a))
+	}
+	// Whoever heard it fire hears it end, whatever the routes are by then.
+	if s.Wants(a) || s.sentLog.isOpen(a) {
+		s.arrived = append(s.arrived, arrival{Alert: a, Published: r.Time})
+	} else {
+		s.backlog.Add(-1)
+	}
+}
+
+// collect moves all that has been read, and the holds that are over, to the waiting list.
+func (s *session) collect(ctx context.Context) error {
+	for range len(s.queue) {
+		s.route(<-s.queue)
+	}
+	s.admitArrived()
+	if s.hasHoldToRelease() {
+		caughtUp, err := s.catchUp(ctx)
 		if err != nil {
 			return err
 		}
+		s.admitArrived()
+		s.releaseHolds(caughtUp)
 	}
-}
-
-// admit puts what a record holds for this channel on the waiting list.
-func (s *session) admit(r kafka.Record) {
-	defer s.backlog.Add(-1)
-	s.cursor.Advance(r)
-	switch a, err := decode(r.Value); {
-	case err != nil:
-		s.log.Warn("skipped a record that is no alert", zap.Int("partition", r.Partition), zap.Int64("offset", r.Offset), zap.Error(err))
-	case s.Wants(a) || s.sentLog.isOpen(a): // whoever heard it fire hears it end, whatever the routes are by then
-		fresh := s.sentLog.admit(a)
-		if len(fresh) == 0 {
-			s.repeats.Add(1)
-		}
-		s.waiting = append(s.waiting, fresh...)
-		s.backlog.Add(int64(len(fresh)))
-	}
-}
-
-func (s *session) admitQueued() {
-	for range len(s.queue) {
-		s.admit(<-s.queue)
-	}
-}
-
-// deliverWaiting empties the waiting list, singly or in digests.
-func (s *session) deliverWaiting(ctx context.Context) error {
-	if len(s.waiting) == 0 {
-		return nil
-	}
-	if d, ok := s.Sender.(digester); ok {
-		untilAffordable := time.Duration((1 - s.budget.Tokens()) * float64(s.DigestEvery))
-		if err := sleep(ctx, max(groupWait, untilAffordable)); err != nil {
-			return err
-		}
-		s.admitQueued()
-		if !s.budget.AllowN(time.Now(), len(s.waiting)) {
-			// A digest means a flood, so it spends the whole budget.
-			s.budget.ReserveN(time.Now(), max(int(s.budget.Tokens()), 1))
-			return s.deliverDigests(ctx, d)
-		}
-	}
-	for len(s.waiting) > 0 {
-		if err := s.deliver(ctx, 1, s.single(s.waiting[0].alert)); err != nil {
-			return err
-		}
-	}
+	s.held.Store(s.holds.firing())
 	return nil
 }
 
-func (s *session) deliverDigests(ctx context.Context, d digester) error {
-	rest := make([]alerts.Alert, len(s.waiting))
-	for i, n := range s.waiting {
-		rest[i] = n.alert
-	}
-	for len(rest) > 0 {
-		batch := rest[:d.Fit(rest)]
-		if err := s.deliver(ctx, len(batch), func(ctx context.Context) error { return d.SendDigest(ctx, batch) }); err != nil {
-			return err
-		}
-		rest = rest[len(batch):]
-	}
-	return nil
-}
-
-// deliver sends the message that stands for the first n waiting alerts, and
-// records it before the next is begun.
-func (s *session) deliver(ctx context.Context, n int, m message) error {
-	finishing, cancel := withGracePeriod(ctx)
-	defer cancel()
-	refusal, err := s.sendWithRetry(ctx, finishing, m)
+// catchUp routes the topic's records up to its present end, so that no alert is
+// released whose end, or whose book's alert, is there to be read. It reports false
+// if they were too many to hold at once.
+func (s *session) catchUp(ctx context.Context) (bool, error) {
+	start, err := s.client.Tail(ctx, s.topic, wholeTopic)
 	if err != nil {
-		return err
+		return false, err
 	}
-	done := s.waiting[:n]
-	s.waiting = s.waiting[n:]
-	s.backlog.Add(int64(-n))
-	if refusal == nil {
-		s.sent.Add(int64(n))
-	} else {
-		s.refused.Add(int64(n))
-		s.health.lost(refusal)
+	end, err := s.client.Tail(ctx, s.topic, 0)
+	if err != nil {
+		return false, err
 	}
-	for _, d := range done {
-		fields := []zap.Field{zap.String("id", d.alert.ID), zap.String("pair", d.alert.Pair), zap.String("rule", d.alert.Rule), zap.String("state", string(d.alert.State))}
-		if refusal == nil {
-			s.log.Debug("sent an alert", fields...)
-		} else {
-			s.log.Error("the channel refused an alert for good", append(fields, zap.Error(refusal))...)
+	for !hasReached(end, start, s.cursor) {
+		if len(s.arrived) >= readAhead {
+			return false, nil
+		}
+		select {
+		case r := <-s.queue:
+			s.route(r)
+		case <-time.After(catchUpPatience):
+			return true, nil
+		case <-ctx.Done():
+			return false, ctx.Err()
 		}
 	}
-	return s.saveSent(finishing, done)
+	return true, nil
+}
+
+// wholeTopic is more records than any partition has.
+const wholeTopic = 1 << 62
+
+// hasReached reports whether each partition's end has been reached by one of the cursors.
+func hasReached(end kafka.Cursor, cursors ...kafka.Cursor) bool {
+	for partition, offset := range end.Offsets {
+		var furthest int64
+		for _, c := range cursors {
+			if c.TopicID == end.TopicID {
+				furthest = max(furthest, c.Offsets[partition])
+			}
+		}
+		if furthest < offset {
+			return false
+		}
+	}
+	return true
 }
 
 // resend makes one attempt, as the next is never far off.
@@ -151,13 +186,15 @@ func (s *session) resend(ctx context.Context) error {
 		return err
 	}
 	firing := s.sentLog.firing()
-	err := s.attempt(ctx, func(ctx context.Context) error { return s.Sender.(resender).Resend(ctx, firing) })
-	if err == nil || ctx.Err() != nil {
-		s.failing.Store(0)
+	problem := s.attempt(ctx, func(ctx context.Context) error { return s.Sender.(resender).Resend(ctx, firing) })
+	switch {
+	case ctx.Err() != nil:
 		return ctx.Err()
+	case problem != nil:
+		s.noteFailure(problem)
+		s.log.Warn("cannot renew the firing alerts; will try again", zap.Int("alerts", len(firing)), zap.Duration("in", s.ResendEvery), zap.Error(problem))
+	case len(firing) > 0: // otherwise nothing was sent
+		s.noteSuccess()
 	}
-	s.failing.Store(1)
-	s.retries.Add(1)
-	s.log.Warn("cannot renew the firing alerts; will try again", zap.Int("alerts", len(firing)), zap.Duration("in", s.ResendEvery), zap.Error(err))
 	return nil
 }

@@ -34,6 +34,7 @@ type worker struct {
 	counts
 	health      healthTracker
 	lastAttempt time.Time
+	rateLimit   *rate.Limiter // of the service, if it has one
 }
 
 func newWorker(n *Notifier, c Channel) *worker {
@@ -103,7 +104,8 @@ func (w *worker) runSession(ctx context.Context) error {
 	w.owner.Store(1)
 	defer w.resetGauges()
 
-	s := &session{Channel: c, worker: w, progress: p, queue: make(chan kafka.Record, readAhead), budget: rate.NewLimiter(rate.Every(c.DigestEvery), burst)}
+	w.setRateLimit(c.Sender)
+	s := newSession(c, w, p)
 	from := p.cursor.Clone()
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return w.read(ctx, from, s.queue) })
@@ -118,6 +120,18 @@ func (w *worker) runSession(ctx context.Context) error {
 		}
 	})
 	return group.Wait()
+}
+
+// setRateLimit keeps the limiter of an earlier session, as the service remembers too.
+func (w *worker) setRateLimit(s Sender) {
+	limited, ok := s.(rateLimiter)
+	switch {
+	case !ok:
+		w.rateLimit = nil
+	case w.rateLimit == nil:
+		burst, every := limited.RateLimit()
+		w.rateLimit = rate.NewLimiter(rate.Every(every), burst)
+	}
 }
 
 func (w *worker) read(ctx context.Context, from kafka.Cursor, queue chan<- kafka.Record) error {

@@ -35,7 +35,7 @@ func (w fixture) figures(n *Notifier) map[string]float64 {
 
 func TestOrderHoldsThroughFailures(t *testing.T) {
 	withFixture(t, func(w fixture) {
-		r := newRecorder(errDown, errHang, nil, &sender.Error{Reason: "HTTP 410", Permanent: true})
+		r := newRecorder(errDown, errHang, nil, &sender.Error{Reason: "HTTP 410", Kind: sender.Permanent})
 		// The worker is held until all four are read. Otherwise it may begin on the
 		// first while the repeat is still queued, and so counted as backlog.
 		ops, allRead := channel("ops", r), make(chan struct{})
@@ -208,6 +208,9 @@ func TestTryLeavesNoIncidentOpen(t *testing.T) {
 		w.must(channel("pager", pager).Try(w.Context()))
 		w.must(channel("chat", chat).Try(w.Context()))
 		w.equal(errors.Is(channel("down", down).Try(w.Context()), errDown), true)
+		forgetful := forgetfulRecorder{newRecorder()}
+		w.must(channel("am", forgetful).Try(w.Context()))
+		w.equal(forgetful.told(), "expires in 1m0s")
 		w.equal([]int{len(pager.timeline()), len(chat.timeline()), len(down.timeline())}, []int{2, 1, 1})
 	})
 }

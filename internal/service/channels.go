@@ -26,18 +26,26 @@ func Channels(cfg *config.Config) ([]notify.Channel, error) {
 	for _, s := range settings {
 		channels = append(channels, notify.Channel{
 			Name: s.Name, Type: s.Type, Sender: newSender(s, links), Wants: s.Wants,
-			Timeout: s.Timeout, DigestEvery: s.DigestEvery, ResendEvery: s.ResendEvery,
+			BooksOf: cfg.BooksOf, MinDuration: s.MinDuration,
+			Timeout: s.Timeout, DigestEvery: s.DigestEvery, ResendEvery: s.ResendEvery, GroupWindow: s.GroupWindow,
 		})
 	}
 	return channels, nil
 }
 
 func newSender(s config.ChannelSettings, links sender.Links) notify.Sender {
+	trust := &tls.Config{RootCAs: s.Roots, MinVersion: tls.VersionTLS12}
 	if s.Type == "email" {
 		m := s.Mail
 		relay := sender.Relay{
 			Host: m.Host, Port: m.Port, Security: sender.Security(m.TLS), Roots: s.Roots,
 			Username: m.Username, Password: m.Password,
+		}
+		if o := m.OAuth; o != nil {
+			relay.OAuth = &sender.OAuth{
+				TokenURL: o.TokenURL, ClientID: o.ClientID, ClientSecret: o.ClientSecret,
+				Scopes: o.Scopes, RefreshToken: o.RefreshToken, Client: sender.NewHTTPClient(trust),
+			}
 		}
 		return sender.Email{Relay: relay, Links: links, From: m.From, To: m.To}
 	}
@@ -45,7 +53,7 @@ func newSender(s config.ChannelSettings, links sender.Links) notify.Sender {
 	if s.Type == "alertmanager" {
 		address = sender.AlertmanagerURL(address)
 	}
-	endpoint := sender.NewEndpoint(address, s.Endpoint.Headers, &tls.Config{RootCAs: s.Roots, MinVersion: tls.VersionTLS12})
+	endpoint := sender.NewEndpoint(address, s.Endpoint.Headers, trust)
 	switch s.Type {
 	case "slack":
 		return sender.Slack{Endpoint: endpoint, Links: links}

@@ -2,6 +2,7 @@ package notifytest
 
 import (
 	"encoding/json"
+	"fmt"
 	"net/http"
 	"os"
 	"os/exec"
@@ -13,18 +14,29 @@ import (
 	"cotail/internal/testkit/testenv"
 )
 
-// An Alertmanager is the real one, from Debian's package. It notifies no one.
+// An Alertmanager is the real one, from Debian's package.
 type Alertmanager struct {
-	URL string
-	tb  testing.TB
+	URL      string
+	Receiver *Service // the webhook that it notifies; a request's Text is the group's status
+	tb       testing.TB
 }
+
+// GroupWait is the group_wait and the group_interval of an [Alertmanager].
+const GroupWait = time.Second
 
 // StartAlertmanager runs one until the test ends.
 func StartAlertmanager(tb testing.TB) Alertmanager {
 	tb.Helper()
 	program, dir := testenv.Program(tb, "prometheus-alertmanager"), tb.TempDir()
 	config := filepath.Join(dir, "alertmanager.yml")
-	if err := os.WriteFile(config, []byte("route: {receiver: nobody}\nreceivers: [{name: nobody}]\n"), 0o600); err != nil {
+	receiver := start(tb, &Service{status: http.StatusOK, validate: func(_ *http.Request, body []byte) (string, error) {
+		var group struct{ Status string }
+		err := json.Unmarshal(body, &group)
+		return group.Status, err
+	}})
+	text := fmt.Sprintf("route: {receiver: desk, group_wait: %[1]v, group_interval: %[1]v}\n"+
+		"receivers: [{name: desk, webhook_configs: [{url: %[2]q}]}]\n", GroupWait, receiver.URL)
+	if err := os.WriteFile(config, []byte(text), 0o600); err != nil {
 		tb.Fatal(err)
 	}
 	port, err := testbed.FreePort()
@@ -38,7 +50,7 @@ func StartAlertmanager(tb testing.TB) Alertmanager {
 		tb.Fatal(err)
 	}
 	tb.Cleanup(process.Kill)
-	m := Alertmanager{"http://" + address, tb}
+	m := Alertmanager{"http://" + address, receiver, tb}
 	Eventually(tb, "Alertmanager to start", func() bool {
 		if process.Exited() != nil {
 			tb.Fatalf("Alertmanager stopped:\n%s", process.Log())

@@ -88,10 +88,11 @@ func validateSlack(_ *http.Request, body []byte) (string, error) {
 	return shown, errors.Join(errs...)
 }
 
-// Teams returns a Workflows webhook that takes four messages a second.
+// Teams returns a Workflows webhook that takes four messages a second, and 25 in
+// five minutes.
 func Teams(tb testing.TB) *Service {
 	tb.Helper()
-	return start(tb, &Service{status: http.StatusAccepted, gap: time.Second / 4, validate: validateTeams})
+	return start(tb, &Service{status: http.StatusAccepted, gap: time.Second / 4, limit: 25, window: 5 * time.Minute, validate: validateTeams})
 }
 
 var teamsFunction = regexp.MustCompile(`\{\{(DATE|TIME)\(`)

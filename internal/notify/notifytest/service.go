@@ -39,6 +39,8 @@ type Service struct {
 	validate func(*http.Request, []byte) (text string, err error)
 	status   int           // of success
 	gap      time.Duration // below which it answers 429
+	limit    int           // of messages in any window; 0 is none
+	window   time.Duration
 
 	mu       sync.Mutex
 	faults   []Fault
@@ -108,6 +110,9 @@ func (s *Service) receive(r Request) Fault {
 	s.attempts++
 	if n := len(s.accepted); n > 0 && r.At.Sub(s.accepted[n-1].At) < s.gap {
 		return Fault{Status: http.StatusTooManyRequests, Header: http.Header{"Retry-After": {"1"}}}
+	}
+	if n := len(s.accepted); s.limit > 0 && n >= s.limit && r.At.Sub(s.accepted[n-s.limit].At) < s.window {
+		s.tb.Errorf("over %d messages in %v", s.limit, s.window)
 	}
 	var fault Fault
 	if len(s.faults) > 0 {

@@ -42,6 +42,7 @@ type MailServer struct {
 	tb       testing.TB
 	mu       sync.Mutex
 	replies  []int
+	refused  map[string]*smtp.SMTPError // by recipient
 	accepted []Mail
 }
 
@@ -56,6 +57,7 @@ func SMTP(tb testing.TB, security string) *MailServer {
 		tb.Fatal(err)
 	}
 	m := &MailServer{Port: listener.Addr().(*net.TCPAddr).Port, Certificate: lender.Certificate(), tb: tb}
+	m.refused = map[string]*smtp.SMTPError{}
 	server := smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return &session{server: m}, nil }))
 	server.MaxLineLength, server.ErrorLog = 1000, log.New(io.Discard, "", 0)
 	switch security {
@@ -78,6 +80,13 @@ func (m *MailServer) Fail(codes ...int) {
 	m.replies = append(m.replies, codes...)
 }
 
+// Refuse sets the reply to a recipient. With the code 0 they are accepted again.
+func (m *MailServer) Refuse(recipient string, code int, enhanced smtp.EnhancedCode) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.refused[recipient] = &smtp.SMTPError{Code: code, EnhancedCode: enhanced, Message: "as scripted"}
+}
+
 // Accepted returns the messages so far.
 func (m *MailServer) Accepted() []Mail {
 	m.mu.Lock()
@@ -91,11 +100,14 @@ type session struct {
 	to     []string
 }
 
-func (*session) AuthMechanisms() []string { return []string{sasl.Plain} }
+func (*session) AuthMechanisms() []string { return []string{sasl.Plain, "XOAUTH2"} }
 func (*session) Logout() error            { return nil }
 func (s *session) Reset()                 { s.to = nil }
 
-func (s *session) Auth(string) (sasl.Server, error) {
+func (s *session) Auth(mechanism string) (sasl.Server, error) {
+	if mechanism != sasl.Plain {
+		return xoauth2{s}, nil
+	}
 	return sasl.NewPlainServer(func(_, username, password string) error {
 		if s.known = username == Username && password == Password; !s.known {
 			return &smtp.SMTPError{Code: 535, Message: "no account has the password " + password}
@@ -114,6 +126,11 @@ func (s *session) Mail(string, *smtp.MailOptions) error {
 func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
 	if strings.HasPrefix(to, "closed@") {
 		return &smtp.SMTPError{Code: 550, Message: "no such mailbox"}
+	}
+	s.server.mu.Lock()
+	defer s.server.mu.Unlock()
+	if reply := s.server.refused[to]; reply != nil && reply.Code != 0 {
+		return reply
 	}
 	s.to = append(s.to, to)
 	return nil

@@ -38,6 +38,12 @@ func (m Alertmanager) Send(ctx context.Context, a alerts.Alert) error {
 	return m.Resend(ctx, []alerts.Alert{a})
 }
 
+// SendExpiring posts an alert that ends by itself after a time.
+func (m Alertmanager) SendExpiring(ctx context.Context, a alerts.Alert, after time.Duration) error {
+	m.Lifetime = after
+	return m.Send(ctx, a)
+}
+
 // Resend renews the lifetime of firing alerts.
 func (m Alertmanager) Resend(ctx context.Context, firing []alerts.Alert) error {
 	for batch := range slices.Chunk(firing, alertmanagerBatch) {
@@ -59,7 +65,15 @@ func (m Alertmanager) translate(a alerts.Alert, now time.Time) object {
 	annotations := map[string]string{
 		"summary": summary(a), "id": a.ID,
 		"time": a.Time.UTC().Format(time.RFC3339Nano), "since": a.Since.UTC().Format(time.RFC3339Nano),
-		"reason": a.Reason,
+		"reason": a.Reason, "headline": oneLine(a.Headline), "book": a.Book, "members": strings.Join(a.Members.List(), ", "),
+	}
+	if isWebAddress(a.Runbook) {
+		annotations["runbook_url"] = a.Runbook
+	} else {
+		annotations["runbook"] = a.Runbook
+	}
+	if a.Withdrawn {
+		annotations["withdrawn"] = "true"
 	}
 	for key, figure := range map[string]*float64{
 		"tdc_before": a.TDCBefore, "tdc_after": a.TDCAfter, "mes_after": a.MESAfter,
@@ -81,7 +95,7 @@ func (m Alertmanager) translate(a alerts.Alert, now time.Time) object {
 		ends = now.Add(m.Lifetime)
 	}
 	posted := object{"labels": labels, "annotations": annotations, "startsAt": now, "endsAt": ends}
-	if link := m.Links.pair(a.Pair); link != "" {
+	if link := m.Links.of(a); link != "" {
 		posted["generatorURL"] = link
 	}
 	return posted

@@ -5,8 +5,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
-
-	"github.com/google/go-cmp/cmp"
+	"time"
 
 	"cotail/alerts"
 	"cotail/internal/notify/notifytest"
@@ -42,9 +41,9 @@ func TestChatShowsNamesAsText(t *testing.T) {
 	for _, to := range chats {
 		a := firing(markup)
 		text, _ := post(t, to, a)
-		contains(t, text, "[CRITICAL] "+markup, a.Summary, "2022-04-14", links.Pair(markup))
+		contains(t, text, "[CRITICAL] "+markup, a.Headline, a.Detail(), "2022-04-14", links.Pair(markup))
 		text, _ = post(t, to, resolved(firing("a\nb\u202e")))
-		contains(t, text, "[RESOLVED] a b : tdc_jump")
+		contains(t, text, "[RESOLVED] a b : the tdc_jump alert of 2022-04-14 is over")
 	}
 }
 
@@ -81,24 +80,46 @@ func TestChatDigestsNameEveryPair(t *testing.T) {
 	}
 }
 
-func TestDigestShowsHowThingsStand(t *testing.T) {
-	mild, again := firing("a/mild"), firing("a/over")
-	mild.Severity, again.ID = alerts.Info, "again"
-	got := digest([]alerts.Alert{
-		resolved(firing("a/old")), firing("a/over"), mild, resolved(firing("a/over")), again, firing("a/b"), resolved(again), firing("a/c"),
-	}, links, 1)
-	want := message{
-		title: "[CRITICAL] Digest of alerts: 3 firing, 2 fired and resolved, 1 resolved",
-		paragraphs: []string{
-			"tdc_jump (critical), firing: a/b, a/c",
-			"tdc_jump (info), firing: a/mild",
-			"tdc_jump (critical), fired and resolved: a/over (2 times)",
-			"tdc_jump (critical), resolved: a/old",
-			"a/b: tail dependence rose from 0.10 to 0.40. (tdc_jump, 2022-04-14, firing)",
-		},
-		link: links.Overview, severity: alerts.Critical,
+func TestTeamsErrorsAreReadFromTheBody(t *testing.T) {
+	const failed = "Webhook message delivery failed with error: "
+	for _, c := range []struct {
+		status int
+		body   string
+		want   Kind
+	}{
+		{200, failed + "Microsoft Teams endpoint returned HTTP error 429 with ContextId tcid=0", Temporary},
+		{200, "Microsoft Teams endpoint returned HTTP error 502", Temporary},
+		{200, failed + "Microsoft Teams endpoint returned HTTP error 403 with ContextId tcid=0", Denied},
+		{200, failed + "Microsoft Teams endpoint returned HTTP error 413 with ContextId tcid=0", Permanent},
+		{200, failed + "Error contacting Microsoft Teams endpoint", Denied},
+		{400, `{"error":{"code":"WorkflowTriggerIsNotEnabled"}}`, Denied},
+		{400, `{"error":{"code":"InvalidRequestContent"}}`, Permanent},
+	} {
+		service := notifytest.Teams(t)
+		service.Fail(notifytest.Fault{Status: c.status, Body: c.body}, notifytest.Fault{Status: 200, Body: "1"})
+		teams := Teams{endpoint(t, service.URL, nil), links}
+		if got := failure(t, teams.Send(t.Context(), firing("a/b"))); got.Kind != c.want || !strings.HasSuffix(got.Reason, c.body) {
+			t.Errorf("%+v gives %#v", c, got)
+		}
+		must(t, teams.Send(t.Context(), firing("a/b")))
 	}
-	if diff := cmp.Diff(want, got, cmp.AllowUnexported(message{})); diff != "" {
-		t.Errorf("(-want +got):\n%s", diff)
+}
+
+func TestTeamsStaysUnderItsLimit(t *testing.T) {
+	if burst, every := (Teams{}).RateLimit(); burst+int(300*time.Second/every) >= 25 {
+		t.Errorf("%d posts and then one every %v reach 25 in 300 seconds", burst, every)
+	}
+}
+
+func TestOnlyAnAllClearIsGreen(t *testing.T) {
+	a, b := crash("a/b", 0.1), crash("a/c", 0.1)
+	for want, batch := range map[string][]alerts.Alert{
+		"Attention": {a, b, resolved(a), resolved(b)},
+		"Good":      {resolved(a), resolved(b)},
+		"Default":   {resolved(a), b.Withdraw("its rule was removed")},
+	} {
+		body, err := encode(teamsMessage(digest(batch, links, chatLayout)))
+		must(t, err)
+		contains(t, string(body), `"color":"`+want+`"`)
 	}
 }

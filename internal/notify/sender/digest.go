@@ -1,7 +1,6 @@
 package sender
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"sort"
@@ -11,113 +10,130 @@ import (
 	"cotail/internal/format/humanize"
 )
 
-// An outcome is how an alert stands at the end of a digest. A channel that was
-// down gets some firing and resolved at once, and must not show them as open.
-type outcome int
+// An outcome is how an alert stands at the end of a digest.
+type outcome string
 
 const (
-	stillFiring outcome = iota
-	firedAndResolved
-	ended
+	stillFiring outcome = "firing"
+	firedBrief  outcome = "fired and since ended" // news all the same: a crash lasts one tick
+	withdrawn   outcome = "withdrawn"
+	over        outcome = "over"
 )
 
-func (o outcome) String() string { return [...]string{"firing", "fired and resolved", "resolved"}[o] }
-
-// A group is the alerts of a digest that differ only in their pair.
-type group struct {
-	outcome  outcome
-	severity alerts.Severity
-	rule     string
-	alerts   []alerts.Alert
+// An item is an alert of a digest. One that both fired and ended is its firing message.
+type item struct {
+	alerts.Alert
+	outcome outcome
 }
 
-func urgency(s alerts.Severity) int {
-	return slices.Index([]alerts.Severity{alerts.Info, alerts.Warning, alerts.Error, alerts.Critical}, s)
-}
-
-// groups sorts a batch, the most urgent first.
-func groups(batch []alerts.Alert) []group {
-	fired, resolved := map[string]bool{}, map[string]bool{}
+// items returns the alerts of a batch, the worst first.
+func items(batch []alerts.Alert) []item {
+	fired, ended := map[string]bool{}, map[string]bool{}
 	for _, a := range batch {
 		fired[a.ID] = fired[a.ID] || a.State == alerts.Firing
-		resolved[a.ID] = resolved[a.ID] || a.State == alerts.Resolved
+		ended[a.ID] = ended[a.ID] || a.State == alerts.Resolved
 	}
-	var all []group
+	var all []item
 	for _, a := range batch {
-		o := stillFiring
 		switch {
-		case !fired[a.ID]:
-			o = ended
-		case a.State == alerts.Resolved:
-			continue // its firing stands for both
-		case resolved[a.ID]:
-			o = firedAndResolved
+		case a.State == alerts.Firing && ended[a.ID]:
+			all = append(all, item{a, firedBrief})
+		case a.State == alerts.Firing:
+			all = append(all, item{a, stillFiring})
+		case fired[a.ID]:
+		case a.Withdrawn:
+			all = append(all, item{a, withdrawn})
+		default:
+			all = append(all, item{a, over})
 		}
-		i := slices.IndexFunc(all, func(g group) bool { return g.outcome == o && g.severity == a.Severity && g.rule == a.Rule })
-		if i < 0 {
-			i, all = len(all), append(all, group{outcome: o, severity: a.Severity, rule: a.Rule})
-		}
-		all[i].alerts = append(all[i].alerts, a)
 	}
-	slices.SortStableFunc(all, func(a, b group) int {
-		return cmp.Or(cmp.Compare(a.outcome, b.outcome), cmp.Compare(urgency(b.severity), urgency(a.severity)))
-	})
+	slices.SortStableFunc(all, func(a, b item) int { return WorstFirst(a.Alert, b.Alert) })
 	return all
+}
+
+// A group is the items of a digest that differ only in their pair.
+type group []item
+
+// groups keeps the order of the items, within each group and among their first.
+func groups(all []item) []group {
+	var found []group
+	for _, it := range all {
+		i := slices.IndexFunc(found, func(g group) bool {
+			return g[0].outcome == it.outcome && g[0].Severity == it.Severity && g[0].Rule == it.Rule
+		})
+		if i < 0 {
+			i, found = len(found), append(found, nil)
+		}
+		found[i] = append(found[i], it)
+	}
+	return found
 }
 
 // String names every pair of the group, each once.
 func (g group) String() string {
 	var pairs []string
 	times := map[string]int{}
-	for _, a := range g.alerts {
-		if times[a.Pair]++; times[a.Pair] == 1 {
-			pairs = append(pairs, a.Pair)
+	for _, it := range g {
+		times[it.Pair]++
+		if times[it.Pair] == 1 {
+			pairs = append(pairs, it.Pair)
 		}
 	}
 	for i, pair := range pairs {
-		if pairs[i] = name(pair); times[pair] > 1 {
+		pairs[i] = name(pair)
+		if times[pair] > 1 {
 			pairs[i] += fmt.Sprintf(" (%d times)", times[pair])
 		}
 	}
-	return fmt.Sprintf("%s (%s), %s: %s", name(g.rule), name(string(g.severity)), g.outcome, strings.Join(pairs, ", "))
+	return fmt.Sprintf("%s (%s), %d %s: %s", name(g[0].Rule), name(string(g[0].Severity)), len(g), g[0].outcome, strings.Join(pairs, ", "))
 }
 
-// digest words a batch: every pair by name, then the most urgent alerts in full,
-// up to inFull of them.
-func digest(batch []alerts.Alert, links Links, inFull int) message {
+// A layout is how much a digest says of the alerts after the worst.
+type layout struct {
+	others int                       // how many get a line
+	line   func(alerts.Alert) string // their text
+}
+
+var chatLayout = layout{others: 3, line: headline}
+
+const digestRunbooks = 3
+
+// digest words a batch: the worst alert in full, then the next ones, and then
+// every pair by name.
+func digest(batch []alerts.Alert, links Links, l layout) message {
 	if len(batch) == 1 {
 		return single(batch[0], links)
 	}
-	n := message{link: links.Overview}
-	var counts [ended + 1]int
-	var details []string
-	for _, g := range groups(batch) {
-		counts[g.outcome] += len(g.alerts)
-		n.paragraphs = append(n.paragraphs, g.String())
-		if g.outcome == stillFiring {
-			n.severity = cmp.Or(n.severity, g.severity)
-		}
-		for _, a := range g.alerts[:min(len(g.alerts), inFull-len(details))] {
-			details = append(details, fmt.Sprintf("%s (%s, %s, %s)", summary(a), name(a.Rule), humanize.Time(a.Time), g.outcome))
+	all := items(batch)
+	worst, others := all[0], all[1:]
+	m := message{lead: tag(worst.Alert) + headline(worst.Alert), allClear: worst.outcome == over}
+	if worst.State == alerts.Firing {
+		m.severity = worst.Severity
+	}
+	if len(others) > 0 {
+		m.more = fmt.Sprintf(" (and %s)", humanize.Counted(len(others), "more alert"))
+	}
+	m.addParagraph(strings.TrimSpace(detail(worst.Alert) + fmt.Sprintf(" (%s, %s)", name(worst.Rule), formatTime(worst.Time))))
+	for _, it := range others[:min(len(others), l.others)] {
+		if it.State == alerts.Firing || l.others >= len(others) {
+			m.addParagraph(fmt.Sprintf("%s (%s, %s)", l.line(it.Alert), name(it.Rule), formatTime(it.Time)))
 		}
 	}
-	var tally []string
-	for o, count := range counts {
-		if count > 0 {
-			tally = append(tally, fmt.Sprintf("%d %s", count, outcome(o)))
+	m.addLink(dashboardLabel, links.Overview)
+	var runbooks []string
+	for _, g := range groups(all) {
+		m.addParagraph(g.String())
+		first := g[0]
+		if first.State == alerts.Firing && first.Runbook != "" && len(runbooks) < digestRunbooks && !slices.Contains(runbooks, first.Runbook) {
+			runbooks = append(runbooks, first.Runbook)
+			m.addRunbook(runbookLabel+" for "+name(first.Rule), first.Runbook)
 		}
 	}
-	label := cmp.Or(name(string(n.severity)), string(alerts.Resolved))
-	n.title = fmt.Sprintf("[%s] Digest of alerts: %s", strings.ToUpper(label), strings.Join(tally, ", "))
-	n.paragraphs = append(n.paragraphs, details...)
-	return n
+	return m
 }
-
-// chatInFull is how many alerts of a digest a chat message spells out.
-const chatInFull = 3
 
 // fit returns how many alerts from the start of batch make a chat digest that is
 // small enough, and at least one.
 func fit(batch []alerts.Alert, links Links, small func(message) bool) int {
-	return max(1, sort.Search(len(batch), func(i int) bool { return !small(digest(batch[:i+1], links, chatInFull)) }))
+	return max(1, sort.Search(len(batch), func(i int) bool { return !small(digest(batch[:i+1], links, chatLayout)) }))
 }

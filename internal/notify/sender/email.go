@@ -33,15 +33,26 @@ func (e Email) Fit(batch []alerts.Alert) int { return min(len(batch), emailAlert
 
 // SendDigest mails alerts as one message, which spells out each of them.
 func (e Email) SendDigest(ctx context.Context, batch []alerts.Alert) error {
-	n := digest(batch, e.Links, len(batch))
-	if n.link != "" {
-		n.paragraphs = append(n.paragraphs, linkLabel+": "+n.link)
+	return e.SendTo(ctx, e.Recipients(), batch)
+}
+
+// Recipients returns the bare addresses of To.
+func (e Email) Recipients() []string {
+	addresses := make([]string, len(e.To))
+	for i, to := range e.To {
+		addresses[i] = to.Address
 	}
+	return addresses
+}
+
+// SendTo is [Email.SendDigest] for some of the [Email.Recipients].
+func (e Email) SendTo(ctx context.Context, recipients []string, batch []alerts.Alert) error {
+	n := digest(batch, e.Links, layout{others: len(batch), line: summary})
 	m := mail.NewMsg(mail.WithNoDefaultUserAgent())
 	m.FromMailAddress(e.From)
 	m.ToMailAddress(e.To...)
 	// A mail program would decode "=?" in a name as the start of an encoded word.
-	m.Subject(strings.ReplaceAll(n.title, "=?", "=\u200b?"))
+	m.Subject(strings.ReplaceAll(n.title(), "=?", "=\u200b?"))
 	m.SetDate()
 	m.SetMessageIDWithValue(e.messageID(batch...))
 	m.SetGenHeader("Auto-Submitted", "auto-generated") // no out-of-office replies
@@ -50,8 +61,18 @@ func (e Email) SendDigest(ctx context.Context, batch []alerts.Alert) error {
 		m.SetGenHeader(mail.HeaderInReplyTo, "<"+e.messageID(a)+">")
 		m.SetGenHeader(mail.HeaderReferences, "<"+e.messageID(a)+">")
 	}
-	m.SetBodyString(mail.TypeTextPlain, strings.Join(n.paragraphs, "\n\n")+"\n")
-	return e.submit(ctx, e.From, e.To, m)
+	m.SetBodyString(mail.TypeTextPlain, emailBody(n))
+	return e.submit(ctx, e.From.Address, recipients, m)
+}
+
+// emailBody repeats the title, which a mail program may cut short. The links follow
+// the first paragraph, as a digest may have a thousand more.
+func emailBody(m message) string {
+	parts := []string{m.title(), m.paragraphs[0]}
+	for _, l := range m.links {
+		parts = append(parts, l.label+": "+l.url)
+	}
+	return strings.Join(append(parts, m.paragraphs[1:]...), "\n\n") + "\n"
 }
 
 // messageID depends only on the alerts and the recipients, so that a mailbox can

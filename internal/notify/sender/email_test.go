@@ -19,7 +19,7 @@ func emailBy(server *notifytest.MailServer, security Security) Email {
 	roots := x509.NewCertPool()
 	roots.AddCert(server.Certificate)
 	return Email{
-		Relay: Relay{"127.0.0.1", server.Port, security, roots, notifytest.Username, notifytest.Password},
+		Relay: Relay{"127.0.0.1", server.Port, security, roots, notifytest.Username, notifytest.Password, nil},
 		Links: links,
 		From:  &mail.Address{Name: "Risk", Address: "risk@example.com"},
 		To:    []*mail.Address{{Name: "The désk", Address: "desk@example.com"}},
@@ -53,7 +53,7 @@ func TestEmailKeepsNamesOutOfHeadersAndThreadsTheEnd(t *testing.T) {
 		must(t, e.Send(t.Context(), a))
 	}
 	got := server.Accepted()
-	contains(t, strings.ReplaceAll(got[0].Subject, "\u200b", ""), "[CRITICAL] "+markup+"  Bcc: other@example.com: tdc_jump")
+	contains(t, strings.ReplaceAll(got[0].Subject, "\u200b", ""), "[CRITICAL] "+markup+"  Bcc: other@example.com: tail dependence rose")
 	contains(t, got[0].Body, markup, "rose from 0.10 to 0.40", links.Pair(a.Pair))
 	contains(t, got[4].Subject, "?utf-8?q?x?=")
 	if got[0].Header.Get("Bcc") != "" || !slices.Equal(got[0].To, []string{"desk@example.com"}) {
@@ -73,35 +73,81 @@ func TestEmailDigestSpellsOutEveryAlert(t *testing.T) {
 	}
 	must(t, emailBy(server, NoTLS).SendDigest(t.Context(), batch))
 	got := server.Accepted()[0]
-	contains(t, got.Subject, "400 firing")
+	contains(t, got.Subject, "and 399 more alerts")
 	for _, a := range batch {
-		contains(t, got.Body, a.Summary)
+		contains(t, got.Body, a.Pair+": "+a.Headline)
 	}
 }
 
-func TestEmailRepliesAreSortedIntoPermanentAndNot(t *testing.T) {
+func TestEmailRepliesAreSortedByKind(t *testing.T) {
 	server := notifytest.SMTP(t, "none")
 	e := emailBy(server, NoTLS)
-	for code, final := range map[int]bool{421: false, 451: false, 552: true, 554: true} {
+	for code, want := range map[int]Kind{421: Temporary, 451: Temporary, 552: Permanent, 554: Permanent} {
 		server.Fail(code)
-		if f := failure(t, e.Send(t.Context(), firing("a/b"))); f.Permanent != final {
+		if f := failure(t, e.Send(t.Context(), firing("a/b"))); f.Kind != want {
 			t.Errorf("%d gives %#v", code, f)
 		}
 	}
 	e.Password = "Mistyped99"
-	if f := failure(t, e.Send(t.Context(), firing("a/b"))); !f.Permanent || !strings.HasSuffix(f.Reason, "the password ***") {
+	if f := failure(t, e.Send(t.Context(), firing("a/b"))); f.Kind != Denied || !strings.HasSuffix(f.Reason, "the password ***") {
 		t.Errorf("a wrong password gives %#v", f)
 	}
 }
 
-func TestOneClosedMailboxDoesNotStopTheOthers(t *testing.T) {
-	server := notifytest.SMTP(t, "none")
-	e := emailBy(server, NoTLS)
-	e.To = append([]*mail.Address{{Address: "closed@example.com"}}, e.To...)
-	f := failure(t, e.Send(t.Context(), firing("a/b")))
-	contains(t, f.Reason, "1 of 2 recipients refused: closed@example.com: SMTP 550")
-	if got := server.Accepted(); !f.Permanent || len(got) != 1 || !slices.Equal(got[0].To, []string{"desk@example.com"}) {
-		t.Errorf("got %#v and the mail %v", f, got)
+func TestOneMailboxDoesNotStopTheOthers(t *testing.T) {
+	for _, c := range []struct {
+		to, got, deferred string
+		kind              Kind
+	}{
+		{"closed desk", "desk", "", Permanent},
+		{"full desk", "desk", "full", Partial},
+		{"full closed desk", "desk", "full", Permanent},
+		{"full closed", "", "", Temporary},
+		{"closed", "", "", Permanent},
+		{"outside", "", "", Denied},
+	} {
+		addresses := func(names string) (all []string) {
+			for name := range strings.FieldsSeq(names) {
+				all = append(all, name+"@example.com")
+			}
+			return all
+		}
+		server := notifytest.SMTP(t, "none")
+		server.Refuse("full@example.com", 452, [3]int{4, 2, 2})
+		server.Refuse("outside@example.com", 554, [3]int{5, 7, 1})
+		f := failure(t, emailBy(server, NoTLS).SendTo(t.Context(), addresses(c.to), []alerts.Alert{firing("a/b")}))
+		var got []string
+		for _, m := range server.Accepted() {
+			got = append(got, m.To...)
+		}
+		if f.Kind != c.kind || !slices.Equal(f.Deferred, addresses(c.deferred)) || !slices.Equal(got, addresses(c.got)) {
+			t.Errorf("to %s: got %#v, and mail to %v", c.to, f, got)
+		}
+		contains(t, f.Reason, addresses(c.to)[0]+": SMTP ")
+	}
+}
+
+func TestEmailLogsInWithAToken(t *testing.T) {
+	for _, refreshToken := range []string{"", notifytest.RefreshToken} {
+		server, tokens := notifytest.SMTP(t, "starttls"), notifytest.Tokens(t)
+		e := emailBy(server, StartTLS)
+		e.Password = ""
+		e.OAuth = &OAuth{TokenURL: tokens.URL, ClientID: notifytest.ClientID, ClientSecret: "Mistyped99", RefreshToken: refreshToken, Client: NewHTTPClient(nil)}
+		if f := failure(t, e.Send(t.Context(), firing("a/b"))); f.Kind != Denied || !strings.HasSuffix(f.Reason, "invalid_client no application has the secret ***") {
+			t.Errorf("a wrong secret gives %#v", f)
+		}
+		e.OAuth.ClientSecret = notifytest.ClientSecret
+		must(t, e.Send(t.Context(), firing("a/b")))
+		must(t, e.Send(t.Context(), firing("a/c")))
+
+		e.OAuth.token.AccessToken = "revoked"
+		if f := failure(t, e.Send(t.Context(), firing("a/d"))); f.Kind != Denied {
+			t.Errorf("a revoked token gives %#v", f)
+		}
+		must(t, e.Send(t.Context(), firing("a/d")))
+		if mails, issued := len(server.Accepted()), tokens.Issued.Load(); mails != 3 || issued != 2 {
+			t.Errorf("%d mails with %d tokens, want 3 with 2", mails, issued)
+		}
 	}
 }
 
@@ -113,7 +159,7 @@ func TestEmailGivesUpOnAServerThatNeverGreets(t *testing.T) {
 	e.Port = mute.Addr().(*net.TCPAddr).Port
 	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 	defer cancel()
-	if f := failure(t, e.Send(ctx, firing("a/b"))); f.Permanent || f.Reason != "no answer within the timeout" {
+	if f := failure(t, e.Send(ctx, firing("a/b"))); f.Kind != Temporary || f.Reason != "no answer within the timeout" {
 		t.Errorf("got %#v", f)
 	}
 }

@@ -17,12 +17,26 @@ import (
 	"unicode"
 )
 
+// A Kind says what a failed attempt means for the next.
+type Kind int
+
+// The kinds of failure.
+const (
+	Temporary Kind = iota // the service is away or busy
+	Denied                // it refuses the address or the credentials, which someone may put right
+	Permanent             // it refuses this message, and always would
+	Partial               // the message went to all but [Error.Deferred]
+)
+
 // An Error is an attempt that did not deliver. Its text is safe to log: it holds
 // no URL and no secret, even if the service repeated one in its answer.
 type Error struct {
-	Reason    string
-	Permanent bool          // the same message would be refused again
-	Wait      time.Duration // what the service asked for, if anything
+	Reason string
+	Kind   Kind
+	Wait   time.Duration // what the service asked for, if anything
+
+	// Deferred are recipients who cannot take mail for now, though others did.
+	Deferred []string
 }
 
 func (e *Error) Error() string { return e.Reason }

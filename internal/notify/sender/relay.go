@@ -10,6 +10,7 @@ import (
 	"net"
 	netmail "net/mail"
 	"net/textproto"
+	"regexp"
 	"strings"
 
 	"github.com/wneessen/go-mail"
@@ -34,45 +35,105 @@ type Relay struct {
 	Security           Security
 	Roots              *x509.CertPool // nil for the system's
 	Username, Password string
+	OAuth              *OAuth // if set, its tokens take the place of Password
 }
 
+// smtpClosing is the reply of a server that is about to hang up.
+const smtpClosing = 421
+
 // submit hands a message over. The library's own way gives up on every recipient
-// when one is refused, and one closed mailbox must not keep alerts from a desk.
-func (r Relay) submit(ctx context.Context, from *netmail.Address, to []*netmail.Address, m *mail.Msg) error {
+// when one is refused, and one closed or full mailbox must not keep alerts from a desk.
+func (r Relay) submit(ctx context.Context, from string, to []string, m *mail.Msg) error {
 	ctx, hangUp := context.WithCancel(ctx)
 	defer hangUp()
-	client, err := r.connect(ctx)
-	if err != nil {
-		return r.failure(ctx, err)
-	}
-	if err := client.Mail(envelope(from)); err != nil {
-		return r.failure(ctx, err)
-	}
-	var refusals []string
-	for _, recipient := range to {
-		if err := client.Rcpt(envelope(recipient)); err != nil {
-			f := r.failure(ctx, err)
-			if !f.Permanent {
-				return f
-			}
-			refusals = append(refusals, recipient.Address+": "+f.Reason)
+	if r.OAuth != nil {
+		token, err := r.OAuth.accessToken(ctx)
+		if err != nil {
+			return err
 		}
+		r.Password = token
+	}
+	client, err := r.connect(ctx)
+	if err == nil {
+		err = client.Mail(envelope(from))
+	}
+	if err != nil {
+		if r.OAuth != nil {
+			r.OAuth.discard()
+		}
+		return r.failure(ctx, err, Denied)
+	}
+	refusals, err := r.addRecipients(ctx, client, to)
+	if err != nil {
+		return err
 	}
 	if len(refusals) < len(to) {
 		if err := write(client, m); err != nil {
-			return r.failure(ctx, err)
+			return r.failure(ctx, err, Permanent)
 		}
 	}
 	_ = client.Quit() // the server has the message by now
-	if len(refusals) > 0 {
-		reason := fmt.Sprintf("%d of %d recipients refused: %s", len(refusals), len(to), strings.Join(refusals, "; "))
-		return &Error{Reason: reason, Permanent: true}
-	}
-	return nil
+	return recipientsError(refusals, len(to))
 }
 
-// envelope is an address without its display name, in angle brackets.
-func envelope(a *netmail.Address) string { return (&netmail.Address{Address: a.Address}).String() }
+// A refusal is a server's reply to one recipient that it did not take.
+type refusal struct {
+	recipient string
+	reply     *Error
+}
+
+// A reply to a recipient is about the sender if it asks for a login, or if its
+// enhanced status code is one of security or policy.
+var senderRefused = regexp.MustCompile(`^SMTP (53[0458]|5\d\d 5\.7\.)`)
+
+func (r Relay) addRecipients(ctx context.Context, client *smtp.Client, to []string) ([]refusal, error) {
+	var refusals []refusal
+	for _, recipient := range to {
+		err := client.Rcpt(envelope(recipient))
+		if err == nil {
+			continue
+		}
+		failure := r.failure(ctx, err, Permanent)
+		reply, isReply := errors.AsType[*textproto.Error](err)
+		if !isReply || reply.Code == smtpClosing {
+			return nil, failure
+		}
+		if senderRefused.MatchString(failure.Reason) {
+			failure.Kind = Denied
+		}
+		refusals = append(refusals, refusal{recipient, failure})
+	}
+	return refusals, nil
+}
+
+// recipientsError sums up the refusals among so many recipients.
+func recipientsError(refusals []refusal, recipients int) error {
+	if len(refusals) == 0 {
+		return nil
+	}
+	var reasons, deferred []string
+	mildest := Permanent
+	for _, r := range refusals {
+		reasons = append(reasons, r.recipient+": "+r.reply.Reason)
+		mildest = min(mildest, r.reply.Kind)
+		if r.reply.Kind == Temporary {
+			deferred = append(deferred, r.recipient)
+		}
+	}
+	e := &Error{Reason: fmt.Sprintf("%d of %d recipients refused: %s", len(refusals), recipients, strings.Join(reasons, "; "))}
+	switch {
+	case len(refusals) == recipients: // no one has it, so it can be sent again as it is
+		e.Kind = mildest
+	case len(deferred) == len(refusals):
+		e.Kind, e.Deferred = Partial, deferred
+	default:
+		e.Kind, e.Deferred = Permanent, deferred
+	}
+	return e
+}
+
+// envelope puts an address in angle brackets, with any quotes it needs.
+func envelope(address string) string { return (&netmail.Address{Address: address}).String() }
 
 func write(client *smtp.Client, m *mail.Msg) error {
 	body, err := client.Data()
@@ -107,7 +168,10 @@ func (r Relay) connect(ctx context.Context) (*smtp.Client, error) {
 	options := []mail.Option{mail.WithDialContextFunc(dial), mail.WithTLSConfig(trust), mail.WithTLSPolicy(policy)}
 	if r.Username != "" {
 		auth := mail.SMTPAuthAutoDiscover
-		if r.Security == NoTLS || r.Security == IfOffered {
+		switch {
+		case r.OAuth != nil:
+			auth = mail.SMTPAuthXOAUTH2
+		case r.Security == NoTLS || r.Security == IfOffered:
 			auth = mail.SMTPAuthPlain // which the library sends in the clear only to this machine
 		}
 		options = append(options, mail.WithSMTPAuth(auth), mail.WithUsername(r.Username), mail.WithPassword(r.Password))
@@ -119,9 +183,15 @@ func (r Relay) connect(ctx context.Context) (*smtp.Client, error) {
 	return client.DialToSMTPClientWithContext(ctx)
 }
 
-func (r Relay) failure(ctx context.Context, err error) *Error {
-	if reply, ok := errors.AsType[*textproto.Error](err); ok {
-		return &Error{Reason: redact(fmt.Sprintf("SMTP %d %s", reply.Code, reply.Msg), r.Password), Permanent: reply.Code >= 500}
+// failure words an error. A reply of 5xx is of the kind given, and all else is temporary.
+func (r Relay) failure(ctx context.Context, err error, of5xx Kind) *Error {
+	reply, isReply := errors.AsType[*textproto.Error](err)
+	if !isReply {
+		return &Error{Reason: redact(networkProblem(cmp.Or(ctx.Err(), err)), r.Password)}
 	}
-	return &Error{Reason: redact(networkProblem(cmp.Or(ctx.Err(), err)), r.Password)}
+	e := &Error{Reason: fmt.Sprintf("SMTP %d %s", reply.Code, redact(reply.Msg, r.Password))}
+	if reply.Code >= 500 {
+		e.Kind = of5xx
+	}
+	return e
 }

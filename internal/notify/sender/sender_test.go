@@ -29,15 +29,17 @@ const markup = "<!channel> & *b* [x](https://example.com) {{TIME(2020-01-01T00:0
 
 func firing(pair string) alerts.Alert {
 	at := time.Date(2022, 4, 14, 0, 0, 0, 0, time.UTC)
-	return alerts.Alert{
+	a := alerts.Alert{
 		ID: alerts.ID(pair, "tdc_jump", at, 0), Pair: pair, Rule: "tdc_jump", State: alerts.Firing, Severity: alerts.Critical,
 		Time: at, Since: at.AddDate(0, -3, 0), TDCBefore: new(0.1), TDCAfter: new(0.4), ExtremeTicks: 14,
-		Summary: pair + ": tail dependence rose from 0.10 to 0.40.",
 	}
+	a.Describe("tail dependence rose from 0.10 to 0.40", "It rests on 14 ticks.")
+	return a
 }
 
 func resolved(a alerts.Alert) alerts.Alert {
-	a.State, a.Reason, a.Time, a.Summary = alerts.Resolved, "cleared", a.Time.AddDate(0, 1, 0), a.Pair+": it is over."
+	a = a.Resolve("cleared")
+	a.Time = a.Time.AddDate(0, 1, 0)
 	return a
 }
 
@@ -99,6 +101,32 @@ func TestWebhookIsSignedAndCarriesTheAlert(t *testing.T) {
 	contains(t, got[0].Header.Get("Authorization"), "Bearer abc")
 }
 
+func TestAWebhookIsRetriedUnlessItIsGone(t *testing.T) {
+	service := notifytest.Webhook(t)
+	key, err := base64.StdEncoding.DecodeString(strings.TrimPrefix(notifytest.WebhookSecret, "whsec_"))
+	must(t, err)
+	w := Webhook{endpoint(t, service.URL, nil), links, key}
+	for status, want := range map[int]Kind{400: Denied, 404: Denied, 422: Denied, 410: Permanent, 429: Temporary, 502: Temporary} {
+		service.Fail(notifytest.Fault{Status: status})
+		if got := failure(t, w.Send(t.Context(), firing("a/b"))); got.Kind != want {
+			t.Errorf("%d gives %#v", status, got)
+		}
+	}
+}
+
+func TestAPagerDutyStormLeadsWithTheWorst(t *testing.T) {
+	service := notifytest.PagerDuty(t)
+	p := PagerDuty{endpoint(t, service.URL, nil), links, notifytest.RoutingKey}
+	var storm []alerts.Alert
+	for i := range 5000 {
+		storm = append(storm, crash(fmt.Sprint(strings.Repeat("x", 200), "/", i), 0.01))
+	}
+	storm[77] = crash("spy/jpm", 0.15)
+	must(t, p.Trigger(t.Context(), "key", storm))
+	contains(t, string(service.Accepted()[0].Body),
+		`"summary":"spy/jpm: lost 15% (and 4,999 more alerts)"`, `"dedup_key":"key"`, `"href":"https://wiki.example.com/crash"`)
+}
+
 func TestPagerDutyResolvesWhatItTriggered(t *testing.T) {
 	service := notifytest.PagerDuty(t)
 	p := PagerDuty{endpoint(t, service.URL, nil), links, notifytest.RoutingKey}
@@ -117,12 +145,13 @@ func TestAlertmanagerHoldsAnAlertUntilItIsResolved(t *testing.T) {
 	must(t, err)
 	m := Alertmanager{endpoint(t, AlertmanagerURL(base).String(), nil), links, map[string]string{"desk": "rates"}, time.Hour}
 	a := firing(markup)
+	a.Runbook = "https://wiki.example.com/jump"
 	must(t, m.Send(t.Context(), a))
 	first := server.Active()[0]
 	if diff := cmp.Diff(map[string]string{"alertname": "tdc_jump", "pair": markup, "severity": "critical", "desk": "rates"}, first.Labels); diff != "" {
 		t.Errorf("labels (-want +got):\n%s", diff)
 	}
-	if first.Annotations["summary"] != a.Summary || first.Annotations["tdc_after"] != "0.4" || first.GeneratorURL != links.Pair(markup) {
+	if first.Annotations["summary"] != a.Summary || first.Annotations["tdc_after"] != "0.4" || first.Annotations["runbook_url"] != a.Runbook || first.GeneratorURL != links.Pair(markup) {
 		t.Errorf("got %+v", first)
 	}
 
@@ -144,27 +173,29 @@ func TestAlertmanagerHoldsAnAlertUntilItIsResolved(t *testing.T) {
 	}
 }
 
-func TestAnswersAreSortedIntoPermanentAndNot(t *testing.T) {
+func TestAnswersAreSortedByKind(t *testing.T) {
 	service := notifytest.PagerDuty(t)
 	p := PagerDuty{endpoint(t, service.URL+"?sig=abc%2Fdefg", nil), links, notifytest.RoutingKey}
 	for _, c := range []struct {
 		fault notifytest.Fault
 		want  Error
 	}{
-		{notifytest.Fault{Status: 429, Header: http.Header{"Retry-After": {"7"}}}, Error{"HTTP 429 Too Many Requests", false, 7 * time.Second}},
+		{notifytest.Fault{Status: 429, Header: http.Header{"Retry-After": {"7"}}}, Error{Reason: "HTTP 429 Too Many Requests", Wait: 7 * time.Second}},
 		{notifytest.Fault{Status: 408}, Error{Reason: "HTTP 408 Request Timeout"}},
 		{notifytest.Fault{Status: 500, Body: "<html>oops</html>"}, Error{Reason: "HTTP 500 Internal Server Error"}},
-		{notifytest.Fault{Status: 410, Body: "channel_is_archived\n"}, Error{"HTTP 410 Gone: channel_is_archived", true, 0}},
-		{notifytest.Fault{Status: 404, Body: "Cannot POST %2F" + notifytest.Token}, Error{"HTTP 404 Not Found: Cannot POST %2F***", true, 0}},
-		{notifytest.Fault{Status: 400, Body: "bad key " + notifytest.RoutingKey}, Error{"HTTP 400 Bad Request: bad key ***", true, 0}},
-		{notifytest.Fault{Status: 401, Body: "abc/defg has expired"}, Error{"HTTP 401 Unauthorized: *** has expired", true, 0}},
+		{notifytest.Fault{Status: 410, Body: "channel_is_archived\n"}, Error{Reason: "HTTP 410 Gone: channel_is_archived", Kind: Denied}},
+		{notifytest.Fault{Status: 404, Body: "Cannot POST %2F" + notifytest.Token}, Error{Reason: "HTTP 404 Not Found: Cannot POST %2F***", Kind: Denied}},
+		{notifytest.Fault{Status: 400, Body: "bad key " + notifytest.RoutingKey}, Error{Reason: "HTTP 400 Bad Request: bad key ***", Kind: Permanent}},
+		{notifytest.Fault{Status: 400, Body: "Invalid routing key"}, Error{Reason: "HTTP 400 Bad Request: Invalid routing key", Kind: Denied}},
+		{notifytest.Fault{Status: 403}, Error{Reason: "HTTP 403 Forbidden", Kind: Denied}},
+		{notifytest.Fault{Status: 401, Body: "abc/defg has expired"}, Error{Reason: "HTTP 401 Unauthorized: *** has expired", Kind: Denied}},
 		{
 			notifytest.Fault{Status: 302, Header: http.Header{"Location": {service.URL}}},
-			Error{"HTTP 302 Found; redirects are not followed, so set url to the final address", true, 0},
+			Error{Reason: "HTTP 302 Found; redirects are not followed, so set url to the final address", Kind: Denied},
 		},
 	} {
 		service.Fail(c.fault)
-		if got := failure(t, p.Send(t.Context(), firing("a/b"))); *got != c.want {
+		if got := failure(t, p.Send(t.Context(), firing("a/b"))); !cmp.Equal(*got, c.want) {
 			t.Errorf("got %#v, want %#v", *got, c.want)
 		}
 	}
@@ -189,7 +220,7 @@ func TestNetworkFailuresAreRetriedAndNameNoAddress(t *testing.T) {
 		ctx, cancel := context.WithTimeout(t.Context(), c.timeout)
 		f := failure(t, PagerDuty{endpoint(t, c.address, nil), links, notifytest.RoutingKey}.Send(ctx, firing("a/b")))
 		cancel()
-		if f.Permanent || !strings.Contains(f.Reason, c.want) || strings.Contains(f.Reason, notifytest.Token) || strings.Contains(f.Reason, "127.0.0.1") {
+		if f.Kind != Temporary || !strings.Contains(f.Reason, c.want) || strings.Contains(f.Reason, notifytest.Token) || strings.Contains(f.Reason, "127.0.0.1") {
 			t.Errorf("got %#v, want a retry for %q", f, c.want)
 		}
 	}

@@ -26,25 +26,40 @@ func (s Slack) Send(ctx context.Context, a alerts.Alert) error {
 
 // Fit returns how many alerts from the start of batch one digest can hold.
 func (s Slack) Fit(batch []alerts.Alert) int {
-	return fit(batch, s.Links, func(n message) bool {
-		return len(slackEscaper.Replace(strings.Join(n.paragraphs, "\n\n"))) <= slackSection
-	})
+	return fit(batch, s.Links, func(m message) bool { return len(slackEscaper.Replace(slackBody(m))) <= slackSection })
 }
 
 // SendDigest posts alerts that [Slack.Fit] together as one message.
 func (s Slack) SendDigest(ctx context.Context, batch []alerts.Alert) error {
-	n := digest(batch, s.Links, chatInFull)
-	title, body := slackText(n.title, slackHeader), slackText(strings.Join(n.paragraphs, "\n\n"), slackSection)
+	m := digest(batch, s.Links, chatLayout)
+	title := slackText(m.lead, slackHeader-len(m.more)) + m.more
+	body := slackText(slackBody(m), slackSection)
 	// Slack has no escape for * _ ~ and `, so whatever holds a name is plain text.
 	blocks := []object{
 		{"type": "header", "text": object{"type": "plain_text", "text": title, "emoji": false}},
 		{"type": "section", "text": object{"type": "plain_text", "text": body, "emoji": false}},
 	}
-	if link := "<" + slackEscaper.Replace(n.link) + "|" + linkLabel + ">"; n.link != "" && len(link) <= slackSection {
-		blocks = append(blocks, object{"type": "context", "elements": []object{{"type": "mrkdwn", "text": link, "verbatim": true}}})
+	var links []object
+	for _, l := range m.links {
+		text := "<" + slackEscaper.Replace(l.url) + "|" + slackEscaper.Replace(l.label) + ">"
+		if len(text) <= slackSection {
+			links = append(links, object{"type": "mrkdwn", "text": text, "verbatim": true})
+		}
+	}
+	if links != nil {
+		blocks = append(blocks, object{"type": "context", "elements": links})
 	}
 	// The text is for notifications, and for servers that know no blocks.
 	return s.postJSON(ctx, object{"text": title + "\n" + body, "mrkdwn": false, "unfurl_links": false, "blocks": blocks})
+}
+
+// slackBody repeats a title that is too long for the header.
+func slackBody(m message) string {
+	body := strings.Join(m.paragraphs, "\n\n")
+	if len(slackEscaper.Replace(m.title())) > slackHeader {
+		return m.lead + "\n\n" + body
+	}
+	return body
 }
 
 var slackEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")

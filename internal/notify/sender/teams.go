@@ -2,7 +2,10 @@ package sender
 
 import (
 	"context"
+	"regexp"
+	"strconv"
 	"strings"
+	"time"
 
 	"cotail/alerts"
 )
@@ -23,29 +26,62 @@ func (t Teams) Send(ctx context.Context, a alerts.Alert) error {
 
 // Fit returns how many alerts from the start of batch one digest can hold.
 func (t Teams) Fit(batch []alerts.Alert) int {
-	return fit(batch, t.Links, func(n message) bool {
-		body, err := encode(teamsMessage(n))
+	return fit(batch, t.Links, func(m message) bool {
+		body, err := encode(teamsMessage(m))
 		return err == nil && len(body) <= teamsBytes
 	})
 }
 
 // SendDigest posts alerts that [Teams.Fit] together as one card.
 func (t Teams) SendDigest(ctx context.Context, batch []alerts.Alert) error {
-	return t.postJSON(ctx, teamsMessage(digest(batch, t.Links, chatInFull)))
+	body, err := encode(teamsMessage(digest(batch, t.Links, chatLayout)))
+	if err != nil {
+		return err
+	}
+	r, err := t.post(ctx, body, nil)
+	if err != nil {
+		return err
+	}
+	return teamsError(r)
 }
 
-func teamsMessage(n message) object {
+// RateLimit allows at most 22 posts in any 300 seconds; Workflows allows 25.
+func (Teams) RateLimit() (burst int, every time.Duration) { return 10, 25 * time.Second }
+
+var (
+	connectorFailure = regexp.MustCompile(`(?i)delivery failed|returned HTTP error|^\s*\{\s*"error"\s*:\s*[{"]`)
+	connectorStatus  = regexp.MustCompile(`HTTP error (\d{3})`)
+)
+
+// teamsError reads the body as well as the status. The old connectors answer 200
+// to everything, and a workflow that is switched off answers 400.
+func teamsError(r response) error {
+	switch {
+	case strings.Contains(r.body, "WorkflowTriggerIsNotEnabled"):
+		return r.failure(Denied)
+	case r.status/100 != 2 || !connectorFailure.MatchString(r.body):
+		return r.err()
+	}
+	match := connectorStatus.FindStringSubmatch(r.body)
+	if match == nil {
+		return r.failure(Denied)
+	}
+	status, _ := strconv.Atoi(match[1]) // three digits
+	return r.failure(kindOfStatus(status))
+}
+
+func teamsMessage(m message) object {
 	color := "Default"
-	switch n.severity {
-	case "":
+	switch {
+	case m.allClear:
 		color = "Good"
-	case alerts.Warning:
+	case m.severity == alerts.Warning:
 		color = "Warning"
-	case alerts.Error, alerts.Critical:
+	case m.severity == alerts.Error, m.severity == alerts.Critical:
 		color = "Attention"
 	}
-	body := []object{teamsText(n.title, object{"weight": "Bolder", "size": "Medium", "color": color})}
-	for _, paragraph := range n.paragraphs {
+	body := []object{teamsText(m.title(), object{"weight": "Bolder", "size": "Medium", "color": color})}
+	for _, paragraph := range m.paragraphs {
 		body = append(body, teamsText(paragraph, object{}))
 	}
 	card := object{
@@ -54,8 +90,12 @@ func teamsMessage(n message) object {
 		"msteams": object{"width": "Full"},
 		"body":    body,
 	}
-	if n.link != "" {
-		card["actions"] = []object{{"type": "Action.OpenUrl", "title": linkLabel, "url": n.link}}
+	var actions []object
+	for _, l := range m.links {
+		actions = append(actions, object{"type": "Action.OpenUrl", "title": teamsEscaper.Replace(l.label), "url": l.url})
+	}
+	if actions != nil {
+		card["actions"] = actions
 	}
 	return object{"type": "message", "attachments": []object{
 		{"contentType": "application/vnd.microsoft.card.adaptive", "contentUrl": nil, "content": card},

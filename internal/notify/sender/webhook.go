@@ -23,7 +23,7 @@ func (w Webhook) Send(ctx context.Context, a alerts.Alert) error {
 	body, err := encode(struct {
 		alerts.Alert
 		Link string `json:"link,omitempty"`
-	}{a, w.Links.pair(a.Pair)})
+	}{a, w.Links.of(a)})
 	if err != nil {
 		return err
 	}
@@ -34,11 +34,21 @@ func (w Webhook) Send(ctx context.Context, a alerts.Alert) error {
 	if w.SigningKey != nil {
 		signature, err := w.sign(id, now, body)
 		if err != nil {
-			return &Error{Reason: err.Error(), Permanent: true}
+			return &Error{Reason: err.Error(), Kind: Permanent}
 		}
 		header.Set(webhooks.HeaderWebhookSignature, signature)
 	}
-	return w.post(ctx, body, header)
+	r, err := w.post(ctx, body, header)
+	switch {
+	case err != nil:
+		return err
+	case r.status == http.StatusGone: // the receiver wants no more
+		return r.failure(Permanent)
+	case r.status/100 == 4 && kindOfStatus(r.status) == Permanent:
+		// Standard Webhooks asks for retries: a receiver answers 400 to a wrong signature too.
+		return r.failure(Denied)
+	}
+	return r.err()
 }
 
 // messageID is the same on every attempt, so that a receiver can drop repeats,
