@@ -35,6 +35,8 @@ var measures = []measure{
 	{"cores", measureCores},
 	{"service", measureService},
 	{"pairs", measurePairs},
+	{"prices", measurePrices},
+	{"live", measureLivePrices},
 }
 
 // bareCommand makes this program the bare Kafka loop, in a process of its own.

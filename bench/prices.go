@@ -1,0 +1,178 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"iter"
+	"math"
+	"os"
+	"sync/atomic"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+	"golang.org/x/sync/errgroup"
+
+	"cotail/internal/codec/price"
+	"cotail/internal/kafka"
+	"cotail/internal/marketdata/simulate"
+	"cotail/internal/prices/publish"
+)
+
+const (
+	bookSymbols   = 60
+	pricesPerBar  = 100
+	backlogBars   = 1400
+	backlogPrices = backlogBars * bookSymbols * pricesPerBar
+)
+
+func symbolName(i int) string { return fmt.Sprintf("S%03d", i) }
+
+// pricesOf yields so many prices of each symbol in each of so many bars, evenly spaced.
+func pricesOf(start time.Time, every time.Duration, bars, perBar int) iter.Seq[price.Price] {
+	return func(yield func(price.Price) bool) {
+		spec := marketSpec(bookSymbols)
+		spec.Volatility = 0.0002
+		market, logPrices := simulate.New(spec), make([]float64, bookSymbols)
+		names := make([]string, bookSymbols)
+		for i := range names {
+			names[i] = symbolName(i)
+		}
+		for step := range bars * perBar {
+			at := start.Add(time.Duration(step) * every / time.Duration(perBar)).UnixNano()
+			for i, move := range market.Next() {
+				logPrices[i] += move
+				if !yield(price.Price{Symbol: names[i], Time: at, Value: math.Round(50_000*math.Exp(logPrices[i])) / 100}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// sendPrices writes plain messages, with none of the headers of monitor feed.
+func (t *trial) sendPrices(ctx context.Context, topic string, prices iter.Seq[price.Price], perSecond float64) error {
+	client := kafka.ClientOf(t.Client)
+	if _, err := publish.CreateTopic(ctx, client, kafka.TopicSpec{Name: topic, Partitions: partitions}); err != nil {
+		return err
+	}
+	records := func(yield func(kafka.Record) bool) {
+		var r kafka.Record
+		for p := range prices {
+			r.Key, r.Value = append(r.Key[:0], p.Symbol...), price.Append(r.Value[:0], p)
+			if !yield(r) {
+				return
+			}
+		}
+	}
+	_, err := client.Feed(ctx, topic, records, perSecond)
+	return err
+}
+
+func measurePrices(ctx context.Context, w *workspace) ([]row, error) {
+	const rounds = 3
+	r, err := w.startKafka(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer r.stop()
+	feeder, err := r.newTrial(ctx, "unused")
+	if err != nil {
+		return nil, err
+	}
+	defer feeder.end()
+	start := time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC)
+	if err := errors.Join(
+		feeder.sendPrices(ctx, "long", pricesOf(start, time.Minute, backlogBars, pricesPerBar), 0),
+		feeder.sendPrices(ctx, "short", pricesOf(start, time.Minute, backlogBars, pricesPerBar/4), 0),
+	); err != nil {
+		return nil, err
+	}
+
+	var rates, peerRates, peaks []float64
+	for range rounds {
+		peerTook, err := decodeLoop(ctx, r.kafka.Addr(), "long")
+		if err != nil {
+			return nil, err
+		}
+		took, peak, err := workOffPrices(ctx, r, "long")
+		if err != nil {
+			return nil, err
+		}
+		fmt.Fprintf(os.Stderr, "prices: cotail %v, the loop %v\n", took, peerTook)
+		rates, peerRates = append(rates, backlogPrices/took.Seconds()), append(peerRates, backlogPrices/peerTook.Seconds())
+		peaks = append(peaks, peak)
+	}
+	_, shortPeak, err := workOffPrices(ctx, r, "short")
+	rate, peerRate := median(rates), median(peerRates)
+	return []row{{
+		"A backlog of prices, through to the estimates", fmt.Sprintf("%.0f messages/s", rate),
+		fmt.Sprintf("fetch and encoding/json: %.0f messages/s", peerRate), fmt.Sprintf("%.1f× as many", rate/peerRate), "2×", rate >= 2*peerRate,
+	}, {
+		measure: "Its peak memory", cotail: fmt.Sprintf("%.0f MB", median(peaks)), peer: fmt.Sprintf("a quarter of the backlog: %.0f MB", shortPeak),
+	}}, err
+}
+
+// workOffPrices times the whole service, from the start of its process to the
+// estimates of the last interval that needs no idle partition.
+func workOffPrices(ctx context.Context, r *kafkaCluster, topic string) (took time.Duration, peak float64, err error) {
+	t, err := r.newTrial(ctx, fmt.Sprintf("made%d", r.trials))
+	if err != nil {
+		return 0, 0, err
+	}
+	defer t.end()
+	began := time.Now()
+	if err := t.startMonitor(ctx, "--prices", topic, "--x", symbolName(0), "--every", "1m"); err != nil {
+		return 0, 0, err
+	}
+	if _, err := t.awaitOutput(ctx, (bookSymbols-1)*(backlogBars-2-ticksToFill)); err != nil {
+		return 0, 0, err
+	}
+	took = time.Since(began)
+	state, err := t.process.Stop(waitLimit)
+	if err != nil {
+		return 0, 0, err
+	}
+	return took, peakMB(state), nil
+}
+
+// decodeLoop only fetches the backlog and decodes each message with encoding/json.
+// Like cotail it fetches with kgo, and decodes partitions at the same time.
+func decodeLoop(ctx context.Context, broker, topic string) (time.Duration, error) {
+	began := time.Now()
+	client, err := kgo.NewClient(kgo.SeedBrokers(broker), kgo.ConsumeTopics(topic))
+	if err != nil {
+		return 0, err
+	}
+	defer client.Close()
+	var decoded atomic.Int64
+	for decoded.Load() < backlogPrices {
+		fetches := client.PollFetches(ctx)
+		var partitions errgroup.Group
+		fetches.EachPartition(func(p kgo.FetchTopicPartition) {
+			partitions.Go(func() error {
+				decoded.Add(int64(len(p.Records)))
+				return decodeAll(p.Records)
+			})
+		})
+		if err := errors.Join(partitions.Wait(), fetches.Err()); err != nil {
+			return 0, err
+		}
+	}
+	return time.Since(began), nil
+}
+
+func decodeAll(records []*kgo.Record) error {
+	var message struct {
+		Symbol string    `json:"symbol"`
+		Time   time.Time `json:"time"`
+		Price  float64   `json:"price"`
+	}
+	for _, r := range records {
+		if err := json.Unmarshal(r.Value, &message); err != nil {
+			return err
+		}
+	}
+	return nil
+}
