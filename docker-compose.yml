@@ -1,7 +1,7 @@
-# Apache Kafka, the monitor and ten minutes of a simulated market, on this machine alone.
+# Apache Kafka, the monitor and ten minutes of simulated prices, on this machine alone.
 #
 #   docker compose up --build           then open http://127.0.0.1:8080
-#   docker compose up --build monitor   without the simulated market; Kafka is at 127.0.0.1:9092
+#   docker compose up --build monitor   without the simulated prices; Kafka is at 127.0.0.1:9092
 #   docker compose down --volumes       also deletes the topics, and with them the windows
 name: cotail
 
@@ -44,7 +44,9 @@ services:
     <<: *cotail
     build: {context: ., target: monitor}
     restart: unless-stopped
-    command: [run, --brokers, "kafka:19092", --listen, "0.0.0.0:8080"]
+    command: [run, --brokers, "kafka:19092", --listen, "0.0.0.0:8080",
+      --prices, md.trades, --x, x, --every, 1m, --book, desk, --positions, /positions.csv]
+    volumes: ["./deploy/positions.csv:/positions.csv:ro"]
     ports: ["127.0.0.1:8080:8080"]
     environment:
       # The port is published on loopback alone. Before widening that, replace
@@ -61,7 +63,7 @@ services:
   feed:
     <<: *cotail
     build: {context: ., target: feed}
-    command: [feed, /market.csv, --brokers, "kafka:19092", --rate, "300"]
+    command: [feed, /market.csv, --prices, md.trades, --brokers, "kafka:19092", --rate, "350"]
     depends_on:
       monitor: {condition: service_healthy}
 

@@ -82,7 +82,8 @@ func TestComposeServicesWorkTogether(t *testing.T) {
 	const script = "../scripts/kafka.sh"
 	dir, monitor := t.TempDir(), testenv.Monitor(t)
 	market := filepath.Join(dir, "market.csv")
-	all := services(t, localize(t, read(t, composeFile), "/var/lib/kafka/data", filepath.Join(dir, "data"), "/market.csv", market))
+	all := services(t, localize(t, read(t, composeFile),
+		"/var/lib/kafka/data", filepath.Join(dir, "data"), "/market.csv", market, " /positions.csv", " positions.csv"))
 	start := func(name string, cmd *exec.Cmd) *testbed.Process {
 		process, err := testbed.Start(cmd, filepath.Join(dir, name+".log"))
 		if err != nil {
@@ -118,14 +119,14 @@ func TestComposeServicesWorkTogether(t *testing.T) {
 	await(t, running, "the monitor to be healthy", func() bool { return exec.Command(monitor, check...).Run() == nil })
 
 	feed := start("feed", exec.Command(monitor, all["feed"].Command...))
-	await(t, feed, "an estimate", func() bool {
+	await(t, feed, "the estimates of a pair and of the book", func() bool {
 		response, err := http.Get("http://" + check[1] + "/metrics")
 		if err != nil {
 			t.Fatal(err)
 		}
 		defer func() { _ = response.Body.Close() }()
 		metrics, err := io.ReadAll(response.Body)
-		return err == nil && strings.Contains(string(metrics), `cotail_pair_tdc{pair="x/y6"}`)
+		return err == nil && strings.Contains(string(metrics), `cotail_pair_tdc{pair="x/y6"}`) && strings.Contains(string(metrics), `cotail_book_es{book="desk"}`)
 	})
 }
 

@@ -37,6 +37,32 @@ groups:
           summary: "{{ $labels.instance }} refused its new config."
           description: It runs with the old one, and may not start again. Its log gives the error.
 
+  - name: cotail-prices
+    rules:
+      - alert: CotailFeedStopped
+        expr: max by (job, kind, subject) (cotail_feed_problem{kind=~"no_topic|no_prices|registry_down|no_x|no_members|held_open"})
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "The prices of {{ $labels.subject }} give no estimates: {{ $labels.kind }}."
+          description: The feed page and the log say what to correct.
+
+      - alert: CotailFeedDegraded
+        expr: max by (job, kind, subject) (cotail_feed_problem{kind=~"many_rejected|many_late|too_many_symbols|unpriced|bad_position"})
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "Some prices or positions are left out: {{ $labels.kind }}."
+          description: The feed page and the log say what to correct.
+
+      - alert: CotailPricesLagging
+        expr: max by (job, input) (cotail_source_lag_records > 100000)
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.input }} is behind, so its books' alerts are late."
+          description: If the instance's processors are busy, add an instance. If not, the feed page names the partition that holds the others up.
+
   - name: cotail-ticks
     rules:
       # The lag is only renewed by a fetch, so a partition that is stuck shows in the age.

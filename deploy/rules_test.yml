@@ -159,3 +159,23 @@ tests:
             exp_annotations:
               summary: Alerts are not reaching the channel desk.
               description: They wait in the alert topic and are tried again. The log has the channel's answer.
+
+  - name: a partition of prices falls behind and holds a book, and a holding has no prices
+    interval: 1m
+    input_series:
+      - *up
+      - *ready
+      - {series: 'cotail_source_lag_records{job="cotail",instance="a",input="md.trades/3"}', values: 0+200000x20}
+      - {series: 'cotail_source_lag_records{job="cotail",instance="a",input="md.trades/4"}', values: 500x20}
+      - {series: 'cotail_feed_problem{job="cotail",instance="a",kind="held_open",subject="desk"}', values: 1x20}
+      - {series: 'cotail_feed_problem{job="cotail",instance="b",kind="held_open",subject="desk"}', values: 1x20}
+      - {series: 'cotail_feed_problem{job="cotail",instance="a",kind="unpriced",subject="desk"}', values: 1x20}
+      - {series: 'cotail_feed_problem{job="cotail",instance="a",kind="too_fine",subject="desk"}', values: 1x20}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 4m, exp_samples: []}
+      - expr: *firing
+        eval_time: 16m
+        exp_samples:
+          - {labels: '{alertname="CotailFeedStopped",kind="held_open",subject="desk"}', value: 1}
+          - {labels: '{alertname="CotailFeedDegraded",kind="unpriced",subject="desk"}', value: 1}
+          - {labels: '{alertname="CotailPricesLagging",input="md.trades/3"}', value: 1}
