@@ -16,9 +16,9 @@ type batch struct {
 	// rows is nil if the text has anything but sound rows. Their meaning may
 	// depend on the rows before, so the scanner then reads the text itself.
 	rows    *frame
-	symbols []string   // of each row, if the table has them
-	first   []string   // the cells of the first row
-	time    timeColumn // as the last row left it
+	symbols *symbolColumn // if the table has them
+	first   []string      // the cells of the first row
+	time    timeColumn    // as the last row left it
 	omitted int
 }
 
@@ -35,7 +35,7 @@ func (s *scanner) scanInParallel(rows *table.Rows) error {
 		for text, ok := rows.NextBlock(); ok; text, ok = rows.NextBlock() {
 			b := &batch{text: text, ready: make(chan struct{}), time: time}
 			if used, ok := spare.Get().(*batch); ok {
-				b.rows, b.symbols = used.rows, used.symbols[:0]
+				b.rows, b.symbols = used.rows, used.symbols
 			}
 			workers.Go(func() { s.parse(b) })
 			select {
@@ -51,7 +51,7 @@ func (s *scanner) scanInParallel(rows *table.Rows) error {
 		var err error
 		if s.accepts(b, time) {
 			s.times[0], s.omitted = b.time, s.omitted+b.omitted
-			err = s.addRows(0, b.rows, b.symbols, b.text.FirstLine())
+			err = s.add(b)
 			s.report(b.text.FirstLine())
 		} else {
 			err = s.scanRows(b.text.Rows(), nil)
@@ -70,8 +70,10 @@ func (s *scanner) parse(b *batch) {
 	layout := s.blocks[0]
 	if b.rows == nil {
 		b.rows = newFrame(0, "", len(layout.values)+len(layout.events), b.text.Lines())
+		b.symbols = new(symbolColumn)
 	}
 	b.rows.reset()
+	b.symbols.reset()
 	own := &scanner{reader: s.reader, symbol: none, times: []timeColumn{b.time}, current: []*frame{b.rows}}
 	rows := b.text.Rows()
 	for n := 1; rows.Next(); n++ {
@@ -83,7 +85,7 @@ func (s *scanner) parse(b *batch) {
 			return
 		}
 		if s.symbol != none {
-			b.symbols = append(b.symbols, at(rows.Cells, s.symbol))
+			b.symbols.add(at(rows.Cells, s.symbol))
 		}
 	}
 	b.time, b.omitted = own.times[0], own.omitted
@@ -105,21 +107,14 @@ func (s *scanner) accepts(b *batch, began timeColumn) bool {
 	return next.format.Unit == began.format.Unit && b.time.format.Unit == began.format.Unit
 }
 
-// addRows appends parsed rows to the frames of a block and of their symbols. The first is of some line.
-func (s *scanner) addRows(block int, rows *frame, symbols []string, line int) error {
-	if s.symbol == none {
-		f, err := s.frameOf(block, "", line)
-		if err == nil {
-			f.addAll(rows)
-		}
-		return err
+// add appends the rows of an accepted batch to their frames.
+func (s *scanner) add(b *batch) error {
+	if s.symbol != none {
+		return s.shareOut(b.rows, b.symbols.texts, b.symbols.codes, b.text.FirstLine())
 	}
-	for i, symbol := range symbols {
-		f, err := s.frameOf(block, symbol, line+i)
-		if err != nil {
-			return err
-		}
-		f.addRow(rows, i)
+	f, err := s.frameOf(0, "", b.text.FirstLine())
+	if err == nil {
+		f.addAll(b.rows)
 	}
-	return nil
+	return err
 }

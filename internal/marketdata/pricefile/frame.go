@@ -50,44 +50,20 @@ func (f *frame) addTime(stamp cell.Stamp, zone *time.Location) {
 			stamp.Offset = int32(offset)
 		}
 	}
-	f.addOffset(stamp.Offset)
+	if stamp.Offset != 0 && f.offsets == nil {
+		f.offsets = make([]int32, len(f.times), cap(f.times)+1)
+	}
+	if f.offsets != nil {
+		f.offsets = append(f.offsets, stamp.Offset)
+	}
 	f.times = append(f.times, instant)
 	f.zoned = f.zoned || stamp.Zoned || zone != nil
 	f.local = f.local || !stamp.Zoned
 }
 
-// addOffset precedes the appending of a row's time.
-func (f *frame) addOffset(offset int32) {
-	if offset != 0 && f.offsets == nil {
-		f.offsets = make([]int32, len(f.times), cap(f.times)+1)
-	}
-	if f.offsets != nil {
-		f.offsets = append(f.offsets, offset)
-	}
-}
-
-// addRow appends row i of another frame.
-func (f *frame) addRow(from *frame, i int) {
-	if len(f.times) == cap(f.times) {
-		f.grow(1)
-	}
-	if from.offsets != nil {
-		f.addOffset(from.offsets[i])
-	} else {
-		f.addOffset(0)
-	}
-	f.times = append(f.times, from.times[i])
-	for c := range f.columns {
-		f.columns[c].values = append(f.columns[c].values, from.columns[c].values[i])
-	}
-	f.zoned, f.local = f.zoned || from.zoned, f.local || from.local
-}
-
 // addAll appends the rows of another frame.
 func (f *frame) addAll(from *frame) {
-	if len(f.times)+len(from.times) > cap(f.times) {
-		f.grow(len(from.times))
-	}
+	f.reserve(len(from.times), 2)
 	if f.offsets != nil || from.offsets != nil {
 		f.offsets = append(f.offsets, make([]int32, len(f.times)-len(f.offsets))...)
 		f.offsets = append(f.offsets, from.offsets...)
@@ -103,10 +79,15 @@ func (f *frame) addAll(from *frame) {
 	f.zoned, f.local = f.zoned || from.zoned, f.local || from.local
 }
 
-// grow makes room for at least so many more rows. It doubles, since the quarter
-// that append adds to a long slice would copy each row five times.
-func (f *frame) grow(rows int) {
-	capacity := max(2*len(f.times), len(f.times)+rows)
+// reserve makes room for so many more rows, and for the frame to grow by about
+// some factor. The quarter that append adds to a long slice would copy each row five times.
+func (f *frame) reserve(rows int, growth float64) {
+	const mostGrowth, margin = 16, 1.1
+	needed := len(f.times) + rows
+	if needed <= cap(f.times) {
+		return
+	}
+	capacity := max(needed, 3*len(f.times)/2, int(float64(needed)*min(growth*margin, mostGrowth)))
 	f.times = append(make([]int64, 0, capacity), f.times...)
 	for c := range f.columns {
 		f.columns[c].values = append(make([]float64, 0, capacity), f.columns[c].values...)
@@ -182,7 +163,7 @@ func permuted[T any](items []T, order []timedRow) []T {
 // isDaily reports whether nearly every date has just one time.
 func (f *frame) isDaily() bool {
 	instants, days := 1, 1
-	for i := 1; i < len(f.times); i++ {
+	for i := 1; i < len(f.times) && 10*(instants-days) <= len(f.times); i++ {
 		instants += count(f.times[i] != f.times[i-1])
 		days += count(dateOf(f.times, f.offsets, i) != dateOf(f.times, f.offsets, i-1))
 	}

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"cotail/internal/marketdata/cell"
+	"cotail/internal/marketdata/label"
 	"cotail/internal/marketdata/table/columnar"
 )
 
@@ -44,10 +45,6 @@ func (s *scanner) scanColumns() error {
 		for _, e := range layout.events {
 			rows.columns = append(rows.columns, s.eventValues(e, vectors[e.index]))
 		}
-		var symbols []string
-		if s.symbol != none {
-			symbols = s.textsOf(s.symbol, vectors[s.symbol])
-		}
 		undated, err := s.timesOf(rows, vectors)
 		if err != nil {
 			return err
@@ -60,7 +57,7 @@ func (s *scanner) scanColumns() error {
 		case s.symbol == none:
 			s.frames = append(s.frames, rows)
 		default:
-			if err := s.addSymbols(rows, Without(symbols, undated)); err != nil {
+			if err := s.addSymbols(rows, vectors[s.symbol], undated); err != nil {
 				return err
 			}
 		}
@@ -69,9 +66,18 @@ func (s *scanner) scanColumns() error {
 }
 
 // addSymbols shares out all of a block's rows. A fault in a column then spoils it for every symbol.
-func (s *scanner) addSymbols(rows *frame, symbols []string) error {
+func (s *scanner) addSymbols(rows *frame, symbols columnar.Vector, undated []int) error {
+	texts, codes := symbols.Texts, slices.Clone(symbols.Codes)
+	if source := &s.source.Columns.Columns[s.symbol]; source.Type != columnar.Text {
+		var numbers symbolColumn
+		numbers.reset()
+		for i := range s.source.Columns.Rows {
+			numbers.add(source.Cell(symbols, i))
+		}
+		texts, codes = numbers.texts, numbers.codes
+	}
 	before := len(s.frames)
-	err := s.addRows(rows.block, rows, symbols, s.firstLine)
+	err := s.shareOut(rows, texts, Without(codes, undated), s.firstLine)
 	for _, f := range s.frames[before:] {
 		for c, whole := range rows.columns {
 			f.columns[c].fault, f.columns[c].percents = whole.fault, whole.percents
@@ -108,23 +114,11 @@ func (s *scanner) readColumns() ([]columnar.Vector, error) {
 	return vectors, readers.Wait()
 }
 
-func (s *scanner) textsOf(index int, v columnar.Vector) []string {
-	source := &s.source.Columns.Columns[index]
-	if source.Type == columnar.Text {
-		return v.Texts
-	}
-	texts := make([]string, s.source.Columns.Rows)
-	for i := range texts {
-		texts[i] = source.Cell(v, i)
-	}
-	return texts
-}
-
 // lineOf returns the line that a row would have in the file as text.
 func (s *scanner) lineOf(row int) int { return max(s.header.line, s.names.line, 1) + 1 + row }
 
 func (s *scanner) valuesOf(index int, v columnar.Vector) (c column) {
-	switch s.source.Columns.Columns[index].Type {
+	switch source := &s.source.Columns.Columns[index]; source.Type {
 	case columnar.Float:
 		c.values = v.Floats
 		for i, value := range c.values {
@@ -144,17 +138,21 @@ func (s *scanner) valuesOf(index int, v columnar.Vector) (c column) {
 			}
 		}
 	default:
-		for i, text := range s.textsOf(index, v) {
-			s.addValue(&c, strings.TrimSpace(text), index, s.lineOf(i))
+		for i := range s.source.Columns.Rows {
+			s.addValue(&c, strings.TrimSpace(source.Cell(v, i)), index, s.lineOf(i))
 		}
 	}
 	return c
 }
 
 func (s *scanner) eventValues(e eventColumn, v columnar.Vector) column {
+	source := &s.source.Columns.Columns[e.index]
+	if source.Type == columnar.Float && e.event != label.Contract {
+		return s.valuesOf(e.index, v)
+	}
 	values := make([]float64, s.source.Columns.Rows)
-	for i, text := range s.textsOf(e.index, v) {
-		values[i] = e.parse(text, s.mark)
+	for i := range values {
+		values[i] = e.parse(source.Cell(v, i), s.mark)
 	}
 	return column{values: values}
 }
@@ -162,6 +160,9 @@ func (s *scanner) eventValues(e eventColumn, v columnar.Vector) column {
 // timesOf gives a frame the times of its block, and returns the rows that have neither a time nor a value.
 func (s *scanner) timesOf(rows *frame, vectors []columnar.Vector) (undated []int, err error) {
 	t := &s.times[rows.block]
+	if s.takeInstants(rows, t, vectors) {
+		return nil, nil
+	}
 	stampOf := s.stampReader(t, vectors)
 	rows.times = make([]int64, 0, s.source.Columns.Rows)
 	for i := range s.source.Columns.Rows {
@@ -176,6 +177,19 @@ func (s *scanner) timesOf(rows *frame, vectors []columnar.Vector) (undated []int
 		}
 	}
 	return undated, nil
+}
+
+// takeInstants makes a column the times of a frame as it stands, if it needs no converting.
+func (s *scanner) takeInstants(rows *frame, t *timeColumn, vectors []columnar.Vector) bool {
+	if len(t.columns()) != 1 || s.format.zone != nil {
+		return false
+	}
+	source, times := s.source.Columns.Columns[t.date], vectors[t.date].Ints
+	if source.Type != columnar.Timestamp || slices.ContainsFunc(times, func(t int64) bool { return !cell.InRange(t) }) {
+		return false
+	}
+	rows.times, rows.zoned, rows.local = times, source.Zoned, !source.Zoned
+	return true
 }
 
 // stampReader returns the fastest way to read each row's time.

@@ -87,12 +87,7 @@ func (f *SpikeFilter) accept(price, move float64) {
 
 // relativeMove returns the larger price over the smaller, less 1. It is close
 // to the absolute log return, and several times cheaper.
-func relativeMove(a, b float64) float64 {
-	if a < b {
-		return (b - a) / a
-	}
-	return (a - b) / b
-}
+func relativeMove(a, b float64) float64 { return math.Abs(a-b) / min(a, b) }
 
 func logDistance(a, b float64) float64 { return math.Abs(math.Log(a) - math.Log(b)) }
 

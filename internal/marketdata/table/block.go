@@ -11,7 +11,7 @@ type Block struct {
 
 // Rows starts reading the block from its top. Lines keep their numbers in the whole text.
 func (b Block) Rows() *Rows {
-	return &Rows{text: b.text, separator: b.separator, lines: b.linesBefore, atEnd: true}
+	return &Rows{text: b.text, hasQuotes: strings.Contains(b.text, `"`), separator: b.separator, lines: b.linesBefore, atEnd: true}
 }
 
 // FirstLine returns the number of the block's first line.

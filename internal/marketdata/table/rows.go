@@ -40,6 +40,7 @@ type Rows struct {
 	separator Separator
 	buffer    []byte
 	text      string // read and not yet split
+	hasQuotes bool   // the text may have a quotation mark
 	lines     int
 	afterCR   bool // the last chunk ended in a carriage return
 	atEnd     bool
@@ -116,4 +117,5 @@ func (r *Rows) fill() {
 	text.WriteString(r.text)
 	text.Write(chunk)
 	r.text = text.String()
+	r.hasQuotes = strings.Contains(r.text, `"`)
 }

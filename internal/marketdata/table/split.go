@@ -1,12 +1,16 @@
 package table
 
-import "strings"
+import (
+	"math/bits"
+	"strings"
+)
 
 // split takes the row whose first line stops at end off the text.
 func (r *Rows) split(end int) {
 	r.lines++
 	r.Line, r.Cells = r.lines, r.Cells[:0]
-	if r.Quoted = strings.IndexByte(r.text[:end], '"') >= 0; r.Quoted || r.separator[0] == ' ' {
+	r.Quoted = r.hasQuotes && strings.IndexByte(r.text[:end], '"') >= 0
+	if r.Quoted || r.separator[0] == ' ' {
 		end = r.splitGeneral(end)
 	} else {
 		r.splitUnquoted(r.text[:end])
@@ -14,17 +18,33 @@ func (r *Rows) split(end int) {
 	r.text = r.text[min(end+1, len(r.text)):]
 }
 
-// splitUnquoted splits a line with no quotation marks at a separator of one character.
+// splitUnquoted splits a line with no quotation marks at a separator of one
+// character. It looks at eight bytes at a time, as cells are too short for IndexByte to pay.
 func (r *Rows) splitUnquoted(line string) {
+	const ones, lowBits = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
 	cells, separator := r.Cells, r.separator[0]
-	for len(cells) <= MaxColumns {
-		n := strings.IndexByte(line, separator)
-		if n < 0 {
-			break
+	start, i := 0, 0
+	for ; i+8 <= len(line) && len(cells) <= MaxColumns; i += 8 {
+		word := eightBytes(line[i:i+8]) ^ ones*uint64(separator)
+		// This sets the top bit of each byte that is 0 in word, and no other.
+		for found := ^(word&lowBits + lowBits | word | lowBits); found != 0; found &= found - 1 {
+			end := i + bits.TrailingZeros64(found)/8
+			cells, start = append(cells, trim(line[start:end])), end+1
 		}
-		cells, line = append(cells, trim(line[:n])), line[n+1:]
 	}
-	r.Cells = append(cells, trim(line)) //nolint:gocritic // cells is r.Cells, kept in registers.
+	for ; i < len(line) && len(cells) <= MaxColumns; i++ {
+		if line[i] == separator {
+			cells, start = append(cells, trim(line[start:i])), i+1
+		}
+	}
+	r.Cells = append(cells, trim(line[start:])) //nolint:gocritic // cells is r.Cells, kept in registers.
+}
+
+// eightBytes compiles to one load.
+func eightBytes(s string) uint64 {
+	_ = s[7]
+	return uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
+		uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
 }
 
 // splitGeneral splits any row, and returns where it ends.
@@ -110,6 +130,10 @@ func trim(cell string) string {
 	if n := len(cell); n == 0 || isGraphic(cell[0]) && isGraphic(cell[n-1]) {
 		return cell
 	}
+	return trimBlanks(cell)
+}
+
+func trimBlanks(cell string) string {
 	// A byte-order mark survives where files were joined; DOS ended a file with ^Z.
 	return strings.TrimSpace(strings.Trim(cell, "\ufeff\u200b\x1a"))
 }

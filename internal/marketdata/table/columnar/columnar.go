@@ -23,7 +23,7 @@ type Type uint8
 
 // The types, and the field of a Vector that has their values.
 const (
-	Text      Type = iota // Texts
+	Text      Type = iota // Codes and Texts
 	Float                 // Floats; decimals too
 	Integer               // Ints
 	Timestamp             // Ints, in Unix ns

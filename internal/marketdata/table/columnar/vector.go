@@ -19,10 +19,12 @@ const Null = math.MinInt64
 type Vector struct {
 	Floats []float64
 	Ints   []int64
-	Texts  []string
+	// Codes has each row's index into Texts.
+	Codes []int32
+	Texts []string
 }
 
-func (v *Vector) len() int { return len(v.Floats) + len(v.Ints) + len(v.Texts) }
+func (v *Vector) len() int { return len(v.Floats) + len(v.Ints) + len(v.Codes) }
 
 // Read returns a column's first rows: at least so many, or all that there are.
 func (f *File) Read(column, rows int) (v Vector, err error) {
@@ -31,7 +33,7 @@ func (f *File) Read(column, rows int) (v Vector, err error) {
 	rows = min(rows, f.Rows)
 	switch c.Type {
 	case Text:
-		v.Texts = make([]string, 0, rows)
+		v.Codes, v.Texts = make([]int32, 0, rows), []string{""}
 	case Float:
 		v.Floats = make([]float64, 0, rows)
 	default:
@@ -71,7 +73,7 @@ type pageDecoder struct {
 func (d *pageDecoder) add(v *Vector, page parquet.Page) {
 	target := v
 	if page.NumNulls() > 0 {
-		d.present = Vector{d.present.Floats[:0], d.present.Ints[:0], d.present.Texts[:0]}
+		d.present = Vector{d.present.Floats[:0], d.present.Ints[:0], d.present.Codes[:0], v.Texts}
 		target = &d.present
 	}
 	switch dictionary := page.Dictionary(); {
@@ -80,8 +82,9 @@ func (d *pageDecoder) add(v *Vector, page parquet.Page) {
 		d.addPlain(target, page)
 	default:
 		if dictionary != d.dictionary {
-			d.dictionary, d.entries = dictionary, Vector{}
+			d.dictionary, d.entries = dictionary, Vector{Texts: target.Texts}
 			d.addPlain(&d.entries, dictionary.Page())
+			target.Texts = d.entries.Texts
 		}
 		data := page.Data()
 		d.lookUp(target, data.Int32())
@@ -95,7 +98,7 @@ func (d *pageDecoder) add(v *Vector, page parquet.Page) {
 	}
 	switch d.Type {
 	case Text:
-		v.Texts = spread(v.Texts, d.present.Texts, levels, "")
+		v.Codes, v.Texts = spread(v.Codes, d.present.Codes, levels, 0), d.present.Texts
 	case Float:
 		v.Floats = spread(v.Floats, d.present.Floats, levels, math.NaN())
 	default:
@@ -106,7 +109,7 @@ func (d *pageDecoder) add(v *Vector, page parquet.Page) {
 func (d *pageDecoder) lookUp(v *Vector, indexes []int32) {
 	switch d.Type {
 	case Text:
-		v.Texts = appendAt(v.Texts, d.entries.Texts, indexes)
+		v.Codes = appendAt(v.Codes, d.entries.Codes, indexes)
 	case Float:
 		v.Floats = appendAt(v.Floats, d.entries.Floats, indexes)
 	default:
@@ -164,7 +167,7 @@ func (c *Column) addPlain(v *Vector, page parquet.Page) {
 			c.addBytes(v, text[:size])
 		}
 	default: // flags are no prices, symbols or times
-		v.Texts = append(v.Texts, make([]string, page.NumValues()-page.NumNulls())...)
+		v.Codes = append(v.Codes, make([]int32, page.NumValues()-page.NumNulls())...)
 	}
 }
 
@@ -185,7 +188,7 @@ func addIntegers[N int32 | int64](c *Column, v *Vector, integers []N) {
 // addBytes appends a text, or a decimal's digits in big-endian two's complement.
 func (c *Column) addBytes(v *Vector, bytes string) {
 	if c.Type == Text {
-		v.Texts = append(v.Texts, bytes)
+		v.Codes, v.Texts = append(v.Codes, int32(len(v.Texts))), append(v.Texts, bytes)
 		return
 	}
 	var digits int64
@@ -213,7 +216,7 @@ func (c *Column) addBytes(v *Vector, bytes string) {
 func (c *Column) Cell(v Vector, row int) string {
 	switch {
 	case c.Type == Text:
-		return v.Texts[row]
+		return v.Texts[v.Codes[row]]
 	case c.Type == Float && !math.IsNaN(v.Floats[row]):
 		return strconv.FormatFloat(v.Floats[row], 'f', -1, 64)
 	case c.Type == Float || v.Ints[row] == Null:
