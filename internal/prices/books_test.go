@@ -60,22 +60,44 @@ func TestAnotherIntervalWithdrawsTheAlertsAndResetsThePairs(t *testing.T) {
 
 	b.Every = 5 * time.Minute
 	f.start()
-	after := ticksOf(rowsOf(trades, b.Every))
-	f.await("the ticks of the new interval", func() bool { return len(f.read("ticks")) >= len(before)+2+len(after) })
-	written := f.read("ticks")[len(before):]
-	for i, pair := range []string{"X/A", "X/B"} {
-		if c, _ := command.Decode([]byte(written[i])); c.Action != command.Reset || c.Pair != pair {
-			t.Errorf("%s should reset %s", written[i], pair)
-		}
-	}
-	if !slices.Equal(written[2:], after) {
-		t.Errorf("the new ticks begin with %s, and should with %s", written[2], after[0])
-	}
+	f.expectResetsThen(len(before), ticksOf(rowsOf(trades, b.Every)))
 
 	var got []alerts.Alert
 	f.must(json.Unmarshal([]byte("["+strings.Join(f.read("alerts"), ",")+"]"), &got))
 	if len(got) != 2 || got[0].State != alerts.Firing || !got[1].Withdrawn || got[0].ID != got[1].ID {
 		t.Errorf("the alerts are %+v", got)
+	}
+}
+
+func TestABookThatStartedWithoutHistoryTakesItUnderANewName(t *testing.T) {
+	f := newFixture(t)
+	trades := market(30)
+	history, live := splitAt(trades, 20)
+	f.send(sourceTopic, live)
+	in := f.start()
+	before := ticksOf(rowsOf(live, time.Minute))
+	f.expect("ticks", before)
+	in.stop()
+
+	f.createTopic("md.history", 3)
+	f.send("md.history", history)
+	f.config.Books[0].Name = "warmed"
+	f.start()
+	f.expectResetsThen(len(before), ticksOf(rowsOf(trades, time.Minute)))
+}
+
+// expectResetsThen requires that both pairs are reset after so many ticks, and then get these.
+func (f *fixture) expectResetsThen(earlier int, want []string) {
+	f.Helper()
+	f.await("the new book's ticks", func() bool { return len(f.read("ticks")) >= earlier+2+len(want) })
+	written := f.read("ticks")[earlier:]
+	for i, pair := range []string{"X/A", "X/B"} {
+		if c, _ := command.Decode([]byte(written[i])); c.Action != command.Reset || c.Pair != pair {
+			f.Errorf("%s should reset %s", written[i], pair)
+		}
+	}
+	if !slices.Equal(written[2:], want) {
+		f.Errorf("the new ticks begin with %s, and should with %s", written[2], want[0])
 	}
 }
 

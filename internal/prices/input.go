@@ -190,7 +190,7 @@ func tooFarAhead(p *price.Price, recorded, now time.Time, limit time.Duration) s
 	if !recorded.IsZero() && recorded.Before(now) {
 		bound, name = recorded, "its record's timestamp"
 	}
-	if p.Time-bound.UnixNano() <= int64(limit) {
+	if p.Time <= bound.UnixNano()+int64(limit) {
 		return ""
 	}
 	return fmt.Sprintf("the price of %q is dated %s, over %v (limits.future) after %s; check the producer's clock, and the time's zone and unit",

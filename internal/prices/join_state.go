@@ -32,11 +32,12 @@ const keepRemovedFor = 7 * 24 * time.Hour
 
 // bookState is a liveBook, less its engine, as a checkpoint holds it.
 type bookState struct {
-	Name   string           `json:"name"`
-	Every  time.Duration    `json:"every"`
-	Fed    bool             `json:"fed_pairs"`
-	Joiner bars.JoinerState `json:"joiner"`
-	Firing []alerts.Alert   `json:"firing"`
+	Name    string           `json:"name"`
+	Every   time.Duration    `json:"every"`
+	Fed     bool             `json:"fed_pairs"`
+	Filling bool             `json:"filling"` // its window
+	Joiner  bars.JoinerState `json:"joiner"`
+	Firing  []alerts.Alert   `json:"firing"`
 	bookTally
 }
 
@@ -44,7 +45,8 @@ type bookState struct {
 func (j *join) Snapshots() (parts []checkpoint.Pair) {
 	for _, b := range j.books {
 		snapshot := func() ([]byte, error) {
-			return encodeState(bookState{b.Name, b.Every, b.FeedsPairs, b.joiner.State(), b.engine.Firing(), b.tally})
+			latest := b.engine.Latest()
+			return encodeState(bookState{b.Name, b.Every, b.FeedsPairs, latest.Filled < latest.N, b.joiner.State(), b.engine.Firing(), b.tally})
 		}
 		parts = append(parts,
 			checkpoint.Pair{Name: b.id(), Revision: b.records, Snapshot: snapshot},
@@ -138,8 +140,9 @@ func (j *join) setAside(ctx context.Context, parts map[string]checkpoint.Saved) 
 	return nil
 }
 
-// windUp ends the alerts of a removed book, and resets its pairs that are now fed
-// at another interval, whose windows would otherwise mix the two.
+// windUp ends the alerts of a removed book, and resets some of the pairs that another
+// now feeds: at another interval, which their windows must not mix with the old, or
+// before they had filled, so that they can take history that is older than their ticks.
 func (j *join) windUp(ctx context.Context, snapshot []byte) error {
 	var old bookState
 	if err := decodeState(snapshot, &old); err != nil {
@@ -147,13 +150,15 @@ func (j *join) windUp(ctx context.Context, snapshot []byte) error {
 	}
 	p, x, reset := j.pipeline, old.Aligner.X, 0
 	for _, member := range slices.Sorted(maps.Keys(old.Aligner.Pairs)) {
-		refeeds := func(b Book) bool { return b.FeedsPairs && b.X == x && b.Wants(member) && b.Every != old.Every }
+		refeeds := func(b Book) bool {
+			return b.FeedsPairs && b.X == x && b.Wants(member) && (b.Every != old.Every || old.Filling)
+		}
 		if !old.Fed || !slices.ContainsFunc(p.config.Books, refeeds) {
 			continue
 		}
 		c := command.Command{
 			Action: command.Reset, Group: p.config.Group, Pair: pairName(x, member), Issued: time.Now().UTC(),
-			By: "cotail", Comment: "its book's interval was changed",
+			By: "cotail", Comment: "its book was replaced",
 		}
 		value, err := json.Marshal(c)
 		if err != nil {
