@@ -5,6 +5,7 @@ package faults
 import (
 	"context"
 	"testing"
+	"time"
 
 	"cotail/internal/kafka/embedded"
 	"cotail/internal/testkit/testbed"
@@ -18,6 +19,7 @@ type cluster interface {
 	Start(context.Context) error
 	// Compact runs the log cleaner, if that does not run by itself.
 	Compact()
+	requestTimeout() time.Duration // of the test's own clients
 }
 
 type apacheKafka struct {
@@ -26,6 +28,8 @@ type apacheKafka struct {
 }
 
 func (apacheKafka) Compact() {}
+
+func (apacheKafka) requestTimeout() time.Duration { return 10 * time.Second }
 
 func startApache(t *testing.T) cluster {
 	t.Helper()
@@ -71,6 +75,8 @@ func (e *inProcess) Start(context.Context) error {
 	}
 	return err
 }
+
+func (*inProcess) requestTimeout() time.Duration { return 10 * time.Second }
 
 func (e *inProcess) Stop() error {
 	e.Close()

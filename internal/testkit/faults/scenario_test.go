@@ -33,6 +33,7 @@ type scenario struct {
 	books   []*book
 	brokers string
 	session time.Duration // 0 is the service's default
+	options string        // more lines of the kafka section
 
 	rounds, sent int         // a round is one tick of each pair
 	instances    []*instance // those that should be running
@@ -65,6 +66,9 @@ func (s *scenario) newClient(opts ...kgo.Opt) *kgo.Client {
 		kgo.ProducerLinger(0),
 		kgo.MetadataMinAge(100 * time.Millisecond),
 		kgo.UnknownTopicRetries(-1),
+		// So that a frozen broker holds up the test less than it does the service.
+		kgo.RequestTimeoutOverhead(s.cluster.requestTimeout()),
+		kgo.ProduceRequestTimeout(s.cluster.requestTimeout()),
 		kgo.FetchMaxWait(500 * time.Millisecond),
 		kgo.RetryBackoffFn(func(int) time.Duration { return 100 * time.Millisecond }),
 	}, opts...)...)
@@ -77,7 +81,7 @@ func (s *scenario) newClient(opts ...kgo.Opt) *kgo.Client {
 // ticks that come before the rounds.
 func (s *scenario) open() *instance {
 	s.startWebhook()
-	s.writeConfig("")
+	s.writeConfig(s.options)
 	s.replay()
 
 	first := s.start()

@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	brokerName = flag.String("broker", "kfake", "kfake, or apache, which needs Java and Maven")
+	brokerName = flag.String("broker", "kfake", "kfake; or apache (one node) or cluster (three), which need Java and Maven")
 	full       = flag.Bool("full", false, "more faults and ticks, and the default session timeout")
 	seed       = flag.Uint64("seed", 1, "picks the market and the moments of the faults")
 )
@@ -58,8 +58,11 @@ func TestFaults(t *testing.T) {
 	case "kfake":
 	case "apache":
 		apache = startApache(t)
+	case "cluster":
+		runOnThreeNodes(t, monitor)
+		return
 	default:
-		t.Fatalf("-broker=%s: use kfake or apache", *brokerName)
+		t.Fatalf("-broker=%s: use kfake, apache or cluster", *brokerName)
 	}
 	t.Logf("-broker=%s -full=%t -seed=%d", *brokerName, *full, *seed)
 

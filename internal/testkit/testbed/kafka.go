@@ -20,6 +20,7 @@ type KafkaOptions struct {
 	Dir        string   // for the topics and kafka.log
 	Listeners  []string // beside the plain one, such as "SSL://127.0.0.1:9094"
 	Properties []string // more broker settings, each "key=value"
+	JVMOptions []string // such as "-Dname=value"
 }
 
 // Kafka is one node of Apache Kafka in KRaft mode.
@@ -32,17 +33,22 @@ type Kafka struct {
 // StartKafka returns a broker that is answering. The first call on a machine
 // downloads it from Maven.
 func StartKafka(ctx context.Context, opts KafkaOptions) (*Kafka, error) {
-	k := &Kafka{opts: opts}
-	var errPort, errController error
-	k.port, errPort = FreePort()
-	k.controller, errController = FreePort()
-	if err := errors.Join(errPort, errController, os.MkdirAll(opts.Dir, 0o755)); err != nil {
+	k, err := newKafka(opts)
+	if err != nil {
 		return nil, err
 	}
 	if err := k.Start(ctx); err != nil {
 		return nil, err
 	}
 	return k, nil
+}
+
+func newKafka(opts KafkaOptions) (*Kafka, error) {
+	k := &Kafka{opts: opts}
+	var errPort, errController error
+	k.port, errPort = FreePort()
+	k.controller, errController = FreePort()
+	return k, errors.Join(errPort, errController, os.MkdirAll(opts.Dir, 0o755))
 }
 
 // Addr returns the host and port that clients connect to.
@@ -58,7 +64,11 @@ func (k *Kafka) Start(ctx context.Context) error {
 		"start", k.opts.Dir, k.port, k.controller,
 		"advertised.listeners=" + listeners, "listeners=" + listeners + ",CONTROLLER://127.0.0.1:" + k.controller,
 	}, k.opts.Properties...)
-	process, err := Start(exec.Command(k.script(), args...), filepath.Join(k.opts.Dir, "kafka.log"))
+	cmd := exec.Command(k.script(), args...)
+	if k.opts.JVMOptions != nil {
+		cmd.Env = append(os.Environ(), "JDK_JAVA_OPTIONS="+strings.Join(k.opts.JVMOptions, " "))
+	}
+	process, err := Start(cmd, filepath.Join(k.opts.Dir, "kafka.log"))
 	if err != nil {
 		return err
 	}
@@ -77,7 +87,14 @@ func (k *Kafka) Stop() error {
 }
 
 // Kill ends the broker at once. It may be called on one that has stopped.
-func (k *Kafka) Kill() { k.process.Kill() }
+func (k *Kafka) Kill() {
+	if k.process != nil {
+		k.process.Kill()
+	}
+}
+
+// Signal sends the broker's process a signal.
+func (k *Kafka) Signal(s os.Signal) error { return k.process.Signal(s) }
 
 func (k *Kafka) script() string { return filepath.Join(k.opts.Root, "scripts", "kafka.sh") }
 
