@@ -2,7 +2,6 @@ package kafka_test
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -59,11 +58,13 @@ func TestFrozenLeaderIsAnOutageUntilItIsReplaced(t *testing.T) {
 	w.nodes[0].frozen.Store(true)
 	published := make(chan error, 1)
 	go func() { published <- w.client.Publish(w.ctx, topic, numbered(3, 6)...) }()
-	w.await("the stall to be reported", func() bool { return strings.Contains(fmt.Sprint(w.client.Outage()), "no answer") })
-
-	w.must(w.cluster.MoveTopicPartition(topic, 0, 1))
-	w.must(<-published)
+	go func() {
+		if w.awaitOutage("no answer") != nil {
+			_ = w.cluster.MoveTopicPartition(topic, 0, 1) // if it fails, so does what follows
+		}
+	}()
 	w.expect(r, 3, 6)
+	w.must(<-published)
 	w.await("the outage to end", func() bool { return w.client.Outage() == nil })
 }
 

@@ -3,18 +3,20 @@ package kafka
 import (
 	"context"
 	"maps"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
 const (
 	fetchWait = 250 * time.Millisecond
-	// One fetch is shared out among the partitions, within these bounds.
-	fetchBytes          = 4 << 20
-	leastPartitionBytes = 32 << 10
-	mostPartitionBytes  = 512 << 10
+	// One fetch is shared out among the partitions. These are compressed bytes,
+	// and decoded records take some fifteen times as much memory.
+	fetchBytes          = 1 << 20
+	leastPartitionBytes = 16 << 10
 	// How long all wait for a reader that has not taken its records, before its
 	// partition is paused. Pausing costs a fetch that is thrown away.
 	pauseAfter = 250 * time.Millisecond
@@ -27,6 +29,7 @@ const (
 // while it has readers that are open.
 type Consumer struct {
 	client *Client
+	pace   time.Duration // the pause after a fetch that is not full
 
 	mu            sync.Mutex
 	subscriptions map[TopicPartition]*subscription
@@ -91,7 +94,7 @@ func (c *Consumer) beginSession(end func()) map[TopicPartition]*subscription {
 
 // session passes fetches to the subscriptions until ctx ends.
 func (c *Consumer) session(ctx context.Context, subscriptions map[TopicPartition]*subscription) {
-	partitionBytes := min(max(fetchBytes/len(subscriptions), leastPartitionBytes), mostPartitionBytes)
+	partitionBytes := max(fetchBytes/len(subscriptions), leastPartitionBytes)
 	client, err := c.connect(subscriptions, partitionBytes)
 	if err != nil {
 		for _, s := range subscriptions {
@@ -115,6 +118,9 @@ func (c *Consumer) session(ctx context.Context, subscriptions map[TopicPartition
 			}
 		}
 		pauseUnread(ctx, client, full)
+		if c.pace > 0 && len(full) == 0 {
+			Sleep(ctx, c.pace)
+		}
 	}
 }
 
@@ -131,11 +137,23 @@ func (c *Consumer) connect(subscriptions map[TopicPartition]*subscription, parti
 		kgo.ConsumeResetOffset(kgo.NoResetOffset()), // the reader decides, and reports it
 		kgo.FetchIsolationLevel(kgo.ReadCommitted()),
 		kgo.KeepControlRecords(), // else a log that ends in one would never seem read
+		kgo.WithPools(rawRecordPool{}),
 		kgo.FetchMaxWait(fetchWait),
 		kgo.FetchMaxBytes(fetchBytes),
 		kgo.FetchMaxPartitionBytes(int32(partitionBytes)),
 	)
 }
+
+// A rawRecordPool lets kgo reuse the memory that it needs only while it decodes a batch.
+type rawRecordPool struct{}
+
+var rawRecords = sync.Pool{New: func() any { return new([]kmsg.Record) }}
+
+func (rawRecordPool) GetKRecords(n int) []kmsg.Record {
+	return slices.Grow((*rawRecords.Get().(*[]kmsg.Record))[:0], n)
+}
+
+func (rawRecordPool) PutKRecords(records []kmsg.Record) { rawRecords.Put(&records) }
 
 // pauseUnread waits a little for readers to take what they were given, and stops
 // fetching for those that do not.

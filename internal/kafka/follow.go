@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"time"
 
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
@@ -62,7 +63,13 @@ func (c *Client) Tail(ctx context.Context, topic string, n int64) (Cursor, error
 // There is one call at a time, with records of one partition in their order.
 // They are valid only during the call.
 func (c *Client) Follow(ctx context.Context, topic string, from Cursor, handle func([]Record) error) error {
-	f := follower{client: c, topic: topic, handle: handle, cursor: from.Clone()}
+	return c.FollowPaced(ctx, topic, from, 0, handle)
+}
+
+// FollowPaced is [Client.Follow] for a busy topic that need not be read at once.
+// While it is caught up, it pauses between fetches.
+func (c *Client) FollowPaced(ctx context.Context, topic string, from Cursor, pause time.Duration, handle func([]Record) error) error {
+	f := follower{client: c, pause: pause, topic: topic, handle: handle, cursor: from.Clone()}
 	for {
 		if err := f.untilChanged(ctx); !errors.Is(err, errTopicChanged) {
 			return err
@@ -75,6 +82,7 @@ var errTopicChanged = errors.New("the topic has other partitions")
 type follower struct {
 	client *Client
 	topic  string
+	pause  time.Duration
 
 	mu     sync.Mutex
 	handle func([]Record) error
@@ -88,6 +96,7 @@ func (f *follower) untilChanged(ctx context.Context) error {
 		return err
 	}
 	consumer := f.client.NewConsumer()
+	consumer.pace = f.pause
 	readers := make([]*Reader, topic.Partitions())
 	for partition := range readers {
 		offset, ok := f.cursor.Offsets[partition]

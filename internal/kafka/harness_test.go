@@ -6,6 +6,7 @@ import (
 	"flag"
 	"net"
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -88,6 +89,16 @@ func (w *world) await(what string, done func() bool) {
 			w.Fatalf("gave up waiting for %s; the outage is %v", what, w.client.Outage())
 		}
 	}
+}
+
+// awaitOutage returns the client's outage once it has the words, or nil when time is up.
+func (w *world) awaitOutage(words string) error {
+	for kafka.Sleep(w.ctx, 5*time.Millisecond) {
+		if err := w.client.Outage(); err != nil && strings.Contains(err.Error(), words) {
+			return err
+		}
+	}
+	return nil
 }
 
 // background runs task until the test ends.

@@ -72,8 +72,7 @@ func (c *Client) fetchOnce(ctx context.Context, leader string, at TopicPartition
 	req.MaxBytes = maxBytes
 	req.Topics = []kmsg.FetchRequestTopic{{Topic: at.Topic, TopicID: topic.uuid, Partitions: []kmsg.FetchRequestTopicPartition{part}}}
 
-	defer c.reportStall("reading " + at.Topic + " from " + leader)()
-	resp, err := ask[*kmsg.FetchResponse](ctx, c, leader, req)
+	resp, err := askLeader[*kmsg.FetchResponse](ctx, c, leader, "reading "+at.Topic+" from", req)
 	switch {
 	case err != nil:
 		return nil, err
@@ -124,7 +123,7 @@ func (r *Reader) reportGaps(ctx context.Context, end int64) error {
 	}
 	missing := end - r.Offset
 	for offset := r.Offset; offset < end; {
-		s, err := r.sample(ctx, offset, mostPartitionBytes)
+		s, err := r.sample(ctx, offset, fetchBytes)
 		if errors.Is(err, errThrottled) {
 			continue // kgo waits before it sends the next
 		}

@@ -20,9 +20,9 @@ type network struct {
 	tls     *tls.Config
 	timeout time.Duration
 
-	mu    sync.Mutex
-	conns map[*trackedConn]bool
-	down  map[string]bool // by address
+	mu     sync.Mutex
+	conns  map[*trackedConn]bool
+	states map[string]brokerState // by address
 }
 
 func (n *network) dialUnlessDown(ctx context.Context, kind, address string) (net.Conn, error) {
@@ -68,26 +68,52 @@ func (n *network) track(conn net.Conn, address string) net.Conn {
 	return tracked
 }
 
-func (n *network) isDown(address string) bool {
+// A brokerState lasts from one change of a broker's state to the next.
+type brokerState struct {
+	up       context.Context // has ended if the broker is down
+	markDown func()
+}
+
+func newBrokerState() brokerState {
+	up, markDown := context.WithCancel(context.Background())
+	return brokerState{up, markDown}
+}
+
+// whileUp returns a context that ends when a broker is found to be down.
+func (n *network) whileUp(address string) context.Context {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	return n.down[address]
+	return n.state(address).up
 }
+
+func (n *network) state(address string) brokerState {
+	if n.states == nil {
+		n.states = make(map[string]brokerState)
+	}
+	if _, ok := n.states[address]; !ok {
+		n.states[address] = newBrokerState()
+	}
+	return n.states[address]
+}
+
+func (n *network) isDown(address string) bool { return n.whileUp(address).Err() != nil }
 
 // setDown records a broker's state, and reports whether that is a change. The
 // connections to one that goes down are cut.
 func (n *network) setDown(address string, down bool) (changed bool) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if n.down[address] == down {
+	state := n.state(address)
+	if wasDown := state.up.Err() != nil; wasDown == down {
 		return false
 	}
-	if n.down == nil {
-		n.down = make(map[string]bool)
+	if !down {
+		delete(n.states, address)
+		return true
 	}
-	n.down[address] = down
+	state.markDown()
 	for conn := range n.conns {
-		if down && conn.address == address {
+		if conn.address == address {
 			_ = conn.Conn.Close()
 		}
 	}

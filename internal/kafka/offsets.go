@@ -92,8 +92,7 @@ func (c *Client) listOffsets(ctx context.Context, leader string, led []TopicPart
 		topic.Partitions = append(topic.Partitions, partition)
 	}
 
-	defer c.reportStall("asking " + leader + " for offsets")()
-	resp, err := ask[*kmsg.ListOffsetsResponse](ctx, c, leader, req)
+	resp, err := askLeader[*kmsg.ListOffsetsResponse](ctx, c, leader, "getting offsets from", req)
 	if err != nil {
 		return err
 	}

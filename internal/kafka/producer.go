@@ -9,8 +9,13 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 )
 
-// fullBytes keeps a flush within one batch of the size that a topic takes by default.
-const fullBytes = 768 << 10
+const (
+	// fullBytes keeps a flush within one batch of the size that a topic takes by default.
+	fullBytes = 768 << 10
+	// A broker pauses a client in proportion to how far it overran its quota, so
+	// small writes turn one long stall into short ones.
+	fullBytesUnderQuota = 32 << 10
+)
 
 // A Producer gathers records and writes them when told to, each partition's
 // in order. It is for one goroutine. Writes are idempotent, but records may be
@@ -20,6 +25,7 @@ type Producer struct {
 	compression string
 	queues      []*Queue
 	buffer      *outputBuffer // nil while there is nothing to write
+	limit       int           // of the buffer's size
 }
 
 // A Queue takes a Producer's records for one topic.
@@ -79,12 +85,16 @@ func (q *Queue) add(partition int, key, value []byte) *kgo.Record {
 	p := q.producer
 	if p.buffer == nil {
 		p.buffer = outputBuffers.Get().(*outputBuffer)
+		p.limit = fullBytes
+		if p.client.throttles.recently() {
+			p.limit = fullBytesUnderQuota
+		}
 	}
 	return p.buffer.add(q.topic, partition, key, value)
 }
 
 // Full reports whether enough is waiting that the caller should Flush.
-func (p *Producer) Full() bool { return p.buffer != nil && p.buffer.size >= fullBytes }
+func (p *Producer) Full() bool { return p.buffer != nil && p.buffer.size >= p.limit }
 
 // Flush returns once every replica in sync has all the records. It fails only
 // when ctx ends, and then keeps what is unwritten for another Flush.

@@ -132,6 +132,12 @@ func TestQuotaIsReportedAndWaitedOut(t *testing.T) {
 	if w.client.Outage() != nil || w.client.Throttled().Milliseconds() != 100 || w.logs.FilterMessageSnippet("quota").Len() != 1 {
 		t.Errorf("a short pause gave the outage %v, a total of %v and the log %v", w.client.Outage(), w.client.Throttled(), w.logs.All())
 	}
+	producer := w.client.NewProducer()
+	queue, err := producer.Queue(w.ctx, topic)
+	w.must(err)
+	if queue.Add(nil, make([]byte, 40_000)); !producer.Full() {
+		t.Error("under a quota, writes should be small")
+	}
 	pause.Store(44_000)
 	w.await("the quota to be named", func() bool { return strings.Contains(fmt.Sprint(w.client.Outage()), "throttled this instance for 44s") })
 }

@@ -188,9 +188,7 @@ func TestLossOfTheRightToReadIsNamedAndWaitedOut(t *testing.T) {
 	refusal := w.cluster.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Fetch}, Err: kerr.TopicAuthorizationFailed, Count: -1})
 	outage := make(chan error, 1)
 	go func() {
-		for w.client.Outage() == nil && kafka.Sleep(w.ctx, 5*time.Millisecond) {
-		}
-		outage <- w.client.Outage()
+		outage <- w.awaitOutage("reading")
 		refusal.Remove()
 	}()
 	w.expect(w.newReader(), 0, 3)

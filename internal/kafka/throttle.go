@@ -47,6 +47,13 @@ func (t *throttleTracker) current() time.Duration {
 	return t.pause
 }
 
+// recently reports whether a pause ended within the last minute, or is in force.
+func (t *throttleTracker) recently() bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return time.Since(t.until) < time.Minute
+}
+
 // outage returns an error during a pause that is long enough to count as a stall.
 func (t *throttleTracker) outage() error {
 	if pause := t.current(); pause >= stallAfter {

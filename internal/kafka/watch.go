@@ -13,8 +13,10 @@ func (c *Client) Watch(ctx context.Context, space string, update func(values map
 	reader := c.MetaReader()
 	defer reader.Close()
 	reader.OnReset = func(reset OffsetReset) {
-		if reset.Rewinds() {
+		if reset.Cause == Diverged {
 			reader.Offset = Oldest // what was lost may have replaced an older value
+		}
+		if reset.Rewinds() {
 			clear(values)
 			changed, loaded = true, false
 		}

@@ -26,20 +26,17 @@ const (
 // Compressions are the names that [Options] takes.
 var Compressions = []string{"none", "gzip", "snappy", "lz4", "zstd"}
 
-// Codec returns the codec with one of the names in Compressions.
-func Codec(name string) kgo.CompressionCodec {
-	const zstdFastest = 1
-	switch name {
-	case "gzip":
-		return kgo.GzipCompression()
-	case "snappy":
-		return kgo.SnappyCompression()
-	case "lz4":
-		return kgo.Lz4Compression()
-	case "zstd":
-		return kgo.ZstdCompression().WithLevel(zstdFastest)
-	}
-	return kgo.NoCompression()
+// compressors are shared by all clients, since each holds a pool of large encoders.
+var compressors = map[string]kgo.Compressor{
+	"gzip":   newCompressor(kgo.GzipCompression()),
+	"snappy": newCompressor(kgo.SnappyCompression()),
+	"lz4":    newCompressor(kgo.Lz4Compression()),
+	"zstd":   newCompressor(kgo.ZstdCompression().WithLevel(1)), // the fastest
+}
+
+func newCompressor(codec kgo.CompressionCodec) kgo.Compressor {
+	compressor, _ := kgo.DefaultCompressor(codec, kgo.NoCompression()) // it fails only on an unknown codec
+	return compressor
 }
 
 // A writerPool lends kgo clients, each to one flush at a time. A flush so gets
@@ -77,7 +74,8 @@ func (c *Client) borrowWriter(compression string) (*writer, error) {
 		kgo.ManualFlushing(),
 		kgo.MaxBufferedRecords(math.MaxInt32),
 		kgo.RecordPartitioner(kgo.ManualPartitioner()),
-		kgo.ProducerBatchCompression(Codec(compression), kgo.NoCompression()),
+		kgo.ProducerBatchCompression(kgo.NoCompression()),
+		kgo.WithCompressor(compressors[compression]),
 		kgo.ProducerBatchMaxBytesFn(func(topic string) int32 { return int32(w.limit(topic)) }),
 		kgo.ProduceRequestTimeout(c.opts.RequestTimeout),
 		kgo.RecordRetries(writeAttempts),

@@ -17,12 +17,9 @@ import (
 // reads back for its charts: 20 years of days for ten pairs.
 const estimatesReadBack = 50_000
 
-// Pages refresh once a second, so the dashboard pauses after a small batch of
-// estimates. A fetch for each write would add 50% to the broker's requests.
-const (
-	smallBatch = 1000
-	batchPause = 15 * time.Millisecond
-)
+// Pages refresh once a second, so the dashboard pauses between fetches of
+// estimates. A fetch for each write would nearly double the broker's requests.
+const fetchPause = 50 * time.Millisecond
 
 // mountDashboard adds the dashboard's routes, and starts what feeds it. That is
 // the output topics and not this instance's engines, so that any instance shows
@@ -50,12 +47,9 @@ func (s *Service) followEstimates(ctx context.Context, c *cache.Cache, dashboard
 	if err != nil {
 		return err
 	}
-	return s.Kafka.Follow(ctx, topic, from, func(records []kafka.Record) error {
+	return s.Kafka.FollowPaced(ctx, topic, from, fetchPause, func(records []kafka.Record) error {
 		c.AddEstimates(records)
 		dashboard.ThrottleOnLag(ctx)
-		if len(records) < smallBatch {
-			time.Sleep(batchPause)
-		}
 		return nil
 	})
 }

@@ -86,13 +86,13 @@ func settingFaults(use Use, s settings, replication int) (faults []settingFault)
 }
 
 func createCommand(spec kafka.TopicSpec) string {
-	command := fmt.Sprintf("kafka-topics.sh --create --topic %s --partitions %d", spec.Name, spec.Partitions)
+	words := []string{"kafka-topics.sh --create --topic", spec.Name, "--partitions", strconv.Itoa(spec.Partitions)}
 	if spec.Replication > 0 {
-		command += " --replication-factor " + strconv.Itoa(spec.Replication)
+		words = append(words, "--replication-factor", strconv.Itoa(spec.Replication))
 	}
 	configs := spec.AllConfigs()
 	for _, key := range slices.Sorted(maps.Keys(configs)) {
-		command += " --config " + key + "=" + configs[key]
+		words = append(words, "--config", key+"="+configs[key])
 	}
-	return command
+	return strings.Join(words, " ")
 }
