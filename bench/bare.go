@@ -8,22 +8,29 @@ import (
 	"time"
 
 	"github.com/segmentio/kafka-go"
+	"github.com/segmentio/kafka-go/compress"
 	"golang.org/x/sync/errgroup"
+
+	"cotail/internal/config"
+	"cotail/internal/engine"
 )
 
-// estimateBytes is the size of a typical estimate message.
-const estimateBytes = 670
-
 // bareLoop is the least a service could do with kafka-go: for each tick it writes
-// the tick back, padded to the size of an estimate. Like cotail it has a goroutine
-// for each partition, writes what it fetched in batches, and waits for all replicas.
-// It has no consumer group, parses nothing and keeps no state.
+// an estimate that was made beforehand, with the tick's time. Like cotail it has a
+// goroutine for each partition, writes what it fetched in batches, compresses them
+// with zstd at its fastest, and waits for all replicas. It has no consumer group,
+// computes nothing and keeps no state.
 func bareLoop(ctx context.Context, broker, from, to string) error {
+	samples, err := sampleEstimates()
+	if err != nil {
+		return err
+	}
+	compress.ZstdCodec.Level = 1
 	client := &kafka.Client{Addr: kafka.TCP(broker), Transport: &kafka.Transport{}}
 	loops, ctx := errgroup.WithContext(ctx)
 	for partition := range partitions {
 		loops.Go(func() error {
-			e := echo{client: client, from: from, to: to, partition: partition}
+			e := echo{samples: samples, client: client, from: from, to: to, partition: partition}
 			for ctx.Err() == nil {
 				if err := e.once(ctx); err != nil {
 					return err
@@ -35,7 +42,42 @@ func bareLoop(ctx context.Context, broker, from, to string) error {
 	return loops.Wait()
 }
 
+// A tick and an estimate both begin with the pair and the time.
+var endOfTime = []byte(`Z"`)
+
+// sampleEstimates returns real estimates, less their pairs and times, so that they compress
+// as cotail's do. They are of as many pairs as a partition has, taking turns.
+func sampleEstimates() (samples [][]byte, err error) {
+	const each = 100 // together more than a compressor looks back on
+	cfg, err := config.Load("", config.Settings{})
+	if err != nil {
+		return nil, err
+	}
+	engines := make(map[string]*engine.Engine)
+	for tick := range ticksOf(servicePairs/partitions, ticksToFill+each, backlogClock) {
+		if engines[tick.Pair] == nil {
+			settings, err := cfg.Engine(tick.Pair)
+			if err != nil {
+				return nil, err
+			}
+			if engines[tick.Pair], err = engine.New(tick.Pair, settings); err != nil {
+				return nil, err
+			}
+		}
+		out, err := engines[tick.Pair].Step(tick)
+		if err != nil {
+			return nil, err
+		}
+		if out.Reading != nil {
+			_, afterTime, _ := bytes.Cut(out.Reading.AppendJSON(nil), endOfTime)
+			samples = append(samples, afterTime)
+		}
+	}
+	return samples, nil
+}
+
 type echo struct {
+	samples   [][]byte
 	client    *kafka.Client
 	from, to  string
 	partition int
@@ -44,7 +86,7 @@ type echo struct {
 	batch []kafka.Record
 	slots [1000]struct { // a batch must stay under the broker's 1 MiB
 		key, value bytesReader
-		buffer     [estimateBytes + 64]byte
+		buffer     [1024]byte
 	}
 }
 
@@ -80,12 +122,14 @@ func (e *echo) once(ctx context.Context) error {
 
 func (e *echo) add(ctx context.Context, tick *kafka.Record) error {
 	slot := &e.slots[len(e.batch)]
-	key, value := slot.buffer[estimateBytes:][:tick.Key.Len()], slot.buffer[:estimateBytes]
+	key, value := slot.buffer[:tick.Key.Len()], slot.buffer[tick.Key.Len():][:tick.Value.Len()]
 	_, keyErr := io.ReadFull(tick.Key, key)
-	_, valueErr := io.ReadFull(tick.Value, value[:tick.Value.Len()])
+	_, valueErr := io.ReadFull(tick.Value, value)
 	if err := errors.Join(keyErr, valueErr, tick.Key.Close(), tick.Value.Close()); err != nil {
 		return err
 	}
+	value, _, _ = bytes.Cut(value, endOfTime)
+	value = append(append(value, endOfTime...), e.samples[e.offset%int64(len(e.samples))]...)
 	slot.key.Reset(key)
 	slot.value.Reset(value)
 	if e.batch = append(e.batch, kafka.Record{Key: &slot.key, Value: &slot.value}); len(e.batch) == len(e.slots) {
@@ -99,7 +143,8 @@ func (e *echo) flush(ctx context.Context) error {
 		return nil
 	}
 	produced, err := e.client.Produce(ctx, &kafka.ProduceRequest{
-		Topic: e.to, Partition: e.partition, RequiredAcks: kafka.RequireAll, Records: kafka.NewRecordReader(e.batch...),
+		Topic: e.to, Partition: e.partition, RequiredAcks: kafka.RequireAll, Compression: compress.Zstd,
+		Records: kafka.NewRecordReader(e.batch...),
 	})
 	if e.batch = e.batch[:0]; err != nil {
 		return err

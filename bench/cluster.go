@@ -74,15 +74,21 @@ func (r *kafkaCluster) newTrial(ctx context.Context, ticks string) (*trial, erro
 
 // startMonitor runs the whole service, with its default checkpoints and dashboard.
 func (t *trial) startMonitor(ctx context.Context, flags ...string) error {
+	return t.startProgram(ctx, t.cluster.monitor, "", flags...)
+}
+
+// startProgram is startMonitor for any build.
+// options, if any, begin the kafka section and end in a comma.
+func (t *trial) startProgram(ctx context.Context, program, options string, flags ...string) error {
 	topics := t.Topics()
 	config := filepath.Join(t.cluster.data, t.name+".yaml")
-	text := fmt.Appendf(nil, "kafka: {group: %s, topics: {ticks: %s, estimates: %s, alerts: %s, rejected: %s, state: %s}}",
-		t.name, topics.Ticks, topics.Estimates, topics.Alerts, topics.Rejected, topics.State)
+	text := fmt.Appendf(nil, "kafka: {%s group: %s, topics: {ticks: %s, estimates: %s, alerts: %s, rejected: %s, state: %s}}",
+		options, t.name, topics.Ticks, topics.Estimates, topics.Alerts, topics.Rejected, topics.State)
 	if err := os.WriteFile(config, text, 0o600); err != nil {
 		return err
 	}
 	args := append([]string{"run", "--config", config, "--brokers", t.cluster.kafka.Addr(), "--listen", "127.0.0.1:0"}, flags...)
-	return t.start(exec.CommandContext(ctx, t.cluster.monitor, args...))
+	return t.start(exec.CommandContext(ctx, program, args...))
 }
 
 func (t *trial) startBare(ctx context.Context) error {
@@ -115,6 +121,19 @@ func (t *trial) end() {
 	_, _ = admin.DeleteTopics(context.Background(), &kafkago.DeleteTopicsRequest{Topics: []string{t.Topics().Estimates}})
 }
 
+// storedBytes returns what the estimate topic takes on the broker's disk.
+func (t *trial) storedBytes() (total float64, err error) {
+	segments, err := filepath.Glob(filepath.Join(t.cluster.data, "data", t.Topics().Estimates+"-*", "*.log"))
+	for _, segment := range segments {
+		info, err := os.Stat(segment)
+		if err != nil {
+			return 0, err
+		}
+		total += float64(info.Size())
+	}
+	return total, err
+}
+
 // await polls until done, while the service runs.
 func (t *trial) await(ctx context.Context, done func() (bool, error)) error {
 	for deadline := time.Now().Add(waitLimit); ; time.Sleep(20 * time.Millisecond) {
@@ -129,19 +148,33 @@ func (t *trial) await(ctx context.Context, done func() (bool, error)) error {
 
 // awaitOutput waits for at least so many messages, and returns how many there are.
 func (t *trial) awaitOutput(ctx context.Context, least int) (count int, err error) {
+	all := make([]kafka.TopicPartition, partitions)
+	for i := range all {
+		all[i] = kafka.TopicPartition{Topic: t.Topics().Estimates, Partition: i}
+	}
 	err = t.await(ctx, func() (bool, error) {
-		end, err := kafka.ClientOf(t.Client).Tail(ctx, t.Topics().Estimates, 0)
+		ends, err := kafka.ClientOf(t.Client).Ends(ctx, all)
 		count = 0
-		for _, offset := range end.Offsets {
-			count += int(offset)
+		for _, end := range ends {
+			count += int(end)
 		}
 		return count >= least, err
 	})
 	return count, err
 }
 
-// ticksOf yields so many ticks of each of so many pairs, stamped as they are drawn.
-func ticksOf(pairs, each int) iter.Seq[stream.Tick] {
+// A clock gives the time of a pair's n-th tick.
+type clock func(n int) time.Time
+
+func liveClock(int) time.Time { return time.Now() }
+
+// A backlog has about ten ticks of a pair in a second.
+func backlogClock(n int) time.Time {
+	return time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC).Add(time.Duration(n) * 100_000_007)
+}
+
+// ticksOf yields so many ticks of each of so many pairs.
+func ticksOf(pairs, each int, at clock) iter.Seq[stream.Tick] {
 	names, drawn := make([]string, pairs), returns(1<<18)
 	for i := range names {
 		names[i] = fmt.Sprintf("index/stock%05d", i)
@@ -150,7 +183,7 @@ func ticksOf(pairs, each int) iter.Seq[stream.Tick] {
 		for tick := range each {
 			for i, name := range names {
 				r := drawn[(tick+i*7919)%len(drawn)] // each pair has its own stretch of the market
-				if !yield(stream.Tick{Pair: name, Time: time.Now(), Seq: int64(tick), X: r[0], Y: r[1]}) {
+				if !yield(stream.Tick{Pair: name, Time: at(tick), Seq: int64(tick), X: r[0], Y: r[1]}) {
 					return
 				}
 			}

@@ -34,6 +34,7 @@ var measures = []measure{
 	{"trades", measureTrades},
 	{"cores", measureCores},
 	{"service", measureService},
+	{"latency", measureLatency},
 	{"pairs", measurePairs},
 	{"prices", measurePrices},
 	{"live", measureLivePrices},

@@ -23,7 +23,7 @@ func measurePairs(ctx context.Context, w *workspace) ([]row, error) {
 	// round sends so many ticks of every pair, and waits for their estimates.
 	outputs := -pairs * ticksToFill
 	round := func(ticks int) error {
-		if _, err := t.Feed(ctx, ticksOf(pairs, ticks), 0); err != nil {
+		if _, err := t.Feed(ctx, ticksOf(pairs, ticks, liveClock), 0); err != nil {
 			return err
 		}
 		outputs += pairs * ticks
@@ -63,7 +63,7 @@ func measurePairs(ctx context.Context, w *workspace) ([]row, error) {
 		return nil, err
 	}
 	return []row{
-		{"10,000 pairs at n = 1000: peak memory", fmt.Sprintf("%.0f MB", peak), "", "", "under 1.5 GB", peak < 1500},
+		{"10,000 pairs at n = 1000: peak memory", fmt.Sprintf("%.0f MB", peak), "", "", "700 MB", peak <= 700},
 		{measure: "Checkpointing them all and exiting", cotail: fmt.Sprintf("%.1f s", starting.Sub(stopping).Seconds())},
 		{measure: "Starting, restoring them and giving each one's next estimate", cotail: fmt.Sprintf("%.1f s", restored.Seconds())},
 	}, nil
