@@ -65,7 +65,7 @@ func (c *analyzeCmd) Run(ctx context.Context, con console) error {
 	if err := analysis.AddJoint(results, h, c.Given); err != nil {
 		return err
 	}
-	if err := c.Report.write(con, func() report.Report { return report.Analysis(results) }); err != nil {
+	if err := c.Report.write(con, func() report.Report { return report.Analysis(results).WithData(pairs) }); err != nil {
 		return err
 	}
 

@@ -98,11 +98,11 @@ func (f inputFlags) pairs(ctx context.Context, con console, cfg *config.Config, 
 	return pairs, blameCall(err)
 }
 
-// checkTails adds to a pair's cautions if it is watched in the wrong tails.
+// checkTails adds to a pair's warnings if it is watched in the wrong tails.
 func checkTails(con console, pair *marketdata.Pair, tails window.Tails) {
 	if caution := pair.TailCaution(tails); caution != "" {
 		con.notice("%s", caution)
-		pair.Cautions = append(pair.Cautions, caution)
+		pair.Warnings = append(pair.Warnings, caution)
 	}
 }
 

@@ -4,10 +4,12 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"path/filepath"
 
 	"cotail/internal/config"
 	"cotail/internal/format/humanize"
 	"cotail/internal/marketdata"
+	"cotail/internal/marketdata/filename"
 	"cotail/internal/offline/replay"
 )
 
@@ -48,6 +50,14 @@ func jobsOf(con console, cfg *config.Config, pairs []marketdata.Pair) ([]replay.
 	return jobs, nil
 }
 
+func pairsOf(jobs []replay.Job) []marketdata.Pair {
+	pairs := make([]marketdata.Pair, len(jobs))
+	for i, job := range jobs {
+		pairs[i] = job.Pair
+	}
+	return pairs
+}
+
 func ticksIn(jobs []replay.Job) (ticks int64) {
 	for _, job := range jobs {
 		ticks += int64(len(job.Pair.Times))
@@ -55,14 +65,32 @@ func ticksIn(jobs []replay.Job) (ticks int64) {
 	return ticks
 }
 
-// refuseOverwrite fails if the output that a flag names is one of the inputs.
+// refuseOverwrite fails if the output that a flag names is one of the inputs, or would be read as one.
 func refuseOverwrite(flag, output string, inputs []string) error {
-	if target, err := os.Stat(output); err == nil {
-		for _, name := range inputs {
-			if input, err := os.Stat(name); err == nil && os.SameFile(input, target) {
-				return wrongCallError{fmt.Errorf("%s: %s is also an input, and would be lost; choose another name", flag, output)}
-			}
+	for _, input := range inputs {
+		if isSameFile(input, output) {
+			return wrongCallError{fmt.Errorf("%s: %s is also an input, and would be lost; choose another name", flag, output)}
+		}
+		if filename.MayHoldPrices(output) && isInFolder(output, input) {
+			return wrongCallError{fmt.Errorf("%s: %s is in the folder %s, whose files are read as prices; choose another place", flag, output, input)}
 		}
 	}
 	return nil
+}
+
+func isSameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
+func isInFolder(path, folder string) bool {
+	path, err := filepath.Abs(path)
+	for err == nil && path != filepath.Dir(path) {
+		path = filepath.Dir(path)
+		if isSameFile(path, folder) {
+			return true
+		}
+	}
+	return false
 }

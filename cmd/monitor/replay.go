@@ -82,7 +82,7 @@ func (c *replayCmd) Run(ctx context.Context, con console) error {
 			con.notice("%s", warning)
 		}
 	}
-	if err := c.Report.write(con, func() report.Report { return recorder.Report(results) }); err != nil {
+	if err := c.Report.write(con, func() report.Report { return recorder.Report(results).WithData(pairsOf(jobs)) }); err != nil {
 		return err
 	}
 

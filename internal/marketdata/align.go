@@ -20,11 +20,10 @@ type Pair struct {
 	X, Y         []float64
 	Daily        bool
 	Untimed      bool // it is a plain sample, and Times are row numbers, as seconds
-	// Cautions are what is suspect in the pair's data and what was done to it, for reports.
-	Cautions []string
+	// Warnings say what is suspect in the pair's data, and Notices what was done to it. They name no folders.
+	Warnings, Notices []string
 
-	opposed  bool     // Y rises when X falls
-	warnings []string // those of the Cautions that come of pairing the two
+	opposed bool // Y rises when X falls
 }
 
 // Aligned is any number of return series on the times they all have.
@@ -103,12 +102,7 @@ func (h *History) pair(x, y *Series) pairing {
 		Times: a.Times, X: a.Returns[0], Y: a.Returns[1], Daily: a.Daily, Untimed: x.Table.Untimed,
 	}
 	notes := slices.Concat(a.notes, h.checkPair(&p, a.series[0], a.series[1]))
-	p.Cautions = cautionsOf(notes)
-	for _, n := range notes {
-		if n.isWarning && strings.HasPrefix(n.text, p.Name+":") {
-			p.warnings = append(p.warnings, n.text)
-		}
-	}
+	p.Warnings, p.Notices = wordForReport(notes)
 	return pairing{pair: p, notes: notes}
 }
 

@@ -8,6 +8,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 	"text/tabwriter"
 
 	"cotail/internal/format/humanize"
@@ -73,9 +74,11 @@ func (h *History) pairWarnings() map[string][]string {
 	chosen, _ := h.Chosen() // the caller has checked the choice
 	byY := map[string][]string{}
 	for _, result := range h.pairAll(chosen[0], chosen[1:]) {
-		byY[result.pair.YName] = result.pair.warnings
-		for _, warning := range result.pair.warnings {
-			h.warn(warning)
+		for _, n := range result.notes {
+			if n.isWarning && strings.HasPrefix(n.text, result.pair.Name+":") {
+				byY[result.pair.YName] = append(byY[result.pair.YName], n.text)
+				h.warn(n.text)
+			}
 		}
 	}
 	return byY

@@ -16,7 +16,7 @@ type note struct {
 	text string
 	// isWarning is set where the data may be wrong. Otherwise the note says what was done to it.
 	isWarning bool
-	// path is that of the file that the text begins with, if it does.
+	// path is that of the file that the text may name.
 	path string
 }
 
@@ -28,7 +28,9 @@ func noticef(format string, args ...any) note { return note{text: fmt.Sprintf(fo
 
 // warnf and noticef add a note that begins with the series' name.
 func (s *Series) warnf(format string, args ...any) {
-	s.notes = append(s.notes, warningf("%s: %s", s.Name, fmt.Sprintf(format, args...)))
+	warning := warningf("%s: %s", s.Name, fmt.Sprintf(format, args...))
+	warning.path = s.Table.Path
+	s.notes = append(s.notes, warning)
 }
 
 func (s *Series) noticef(format string, args ...any) {
@@ -66,19 +68,22 @@ func (h *History) warn(message string) {
 	}
 }
 
-// cautionsOf words notes for a report, whose reader has no use for the writer's folders.
-func cautionsOf(notes []note) []string {
-	var cautions []string
+// wordForReport words notes for a report, whose reader has no use for the writer's folders.
+func wordForReport(notes []note) (warnings, notices []string) {
 	for _, n := range notes {
 		text := n.text
-		if rest, ok := strings.CutPrefix(text, n.path); ok && n.path != "" {
-			text = filepath.Base(n.path) + rest
+		if n.path != "" {
+			text = strings.ReplaceAll(text, n.path, filepath.Base(n.path))
 		}
-		if !slices.Contains(cautions, text) {
-			cautions = append(cautions, text)
+		lines := &notices
+		if n.isWarning {
+			lines = &warnings
+		}
+		if !slices.Contains(*lines, text) {
+			*lines = append(*lines, text)
 		}
 	}
-	return cautions
+	return warnings, notices
 }
 
 // examples describes the first few cases of something and counts the rest.

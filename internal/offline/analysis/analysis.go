@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"cotail/estimators"
+	"cotail/internal/format/humanize"
 	"cotail/internal/marketdata"
 	"cotail/window"
 )
@@ -28,6 +29,8 @@ type Result struct {
 
 	XName, YName string
 	First        time.Time
+	Untimed      bool     // it is a plain sample, whose times are row numbers, as seconds
+	DataWarnings []string // what is suspect in the files
 	Settings     Settings // with the defaults filled in
 	Rejected     int      // ticks left out for the size of their returns
 
@@ -52,6 +55,14 @@ type Result struct {
 	requested Settings // as given, before the defaults were filled in
 }
 
+// When writes the time of a tick for people.
+func (r Result) When(t time.Time) string {
+	if r.Untimed {
+		return "row " + humanize.Count(t.Unix())
+	}
+	return humanize.Time(t)
+}
+
 // A CurvePoint is P(Y > Level·x | X > x).
 type CurvePoint struct {
 	Level float64
@@ -66,7 +77,7 @@ type HillPoint struct {
 
 // Analyze analyzes a pair. Settings that do not suit it are a [*RangeError].
 func Analyze(pair marketdata.Pair, s Settings) (Result, error) {
-	r := Result{XName: pair.XName, YName: pair.YName, Settings: s, requested: s}
+	r := Result{XName: pair.XName, YName: pair.YName, Untimed: pair.Untimed, DataWarnings: pair.Warnings, Settings: s, requested: s}
 	r.Pair, r.Tail = pair.Name, s.Tails.String()
 	p, err := prepare(marketdata.Aligned{Times: pair.Times, Returns: [][]float64{pair.X, pair.Y}}, 1, s)
 	if errors.Is(err, errTooShort) {

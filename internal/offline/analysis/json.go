@@ -26,6 +26,7 @@ func (r Result) MarshalJSON() ([]byte, error) {
 		SuggestedKAlpha    *int               `json:"suggested_k_alpha"`
 		Finding            string             `json:"finding"`
 		Cautions           []string           `json:"cautions"`
+		DataWarnings       []string           `json:"data_warnings,omitempty"`
 		Given              *Joint             `json:"given,omitempty"`
 		AllTargets         *Joint             `json:"all_targets,omitempty"`
 		Checks             []Check            `json:"checks"`
@@ -35,7 +36,8 @@ func (r Result) MarshalJSON() ([]byte, error) {
 	}{
 		r.First, r.Settings.Options.KAlpha, r.Settings.Options.Margins, string(r.Settings.Filter), r.Settings.Options.CorrectBias,
 		r.Rejected, nullable.Float(r.ExtremalDependence), found(r.Suggested.K), found(r.Suggested.KAlpha),
-		r.Finding(), append([]string{}, r.Cautions()...), r.Given, r.AllTargets, r.Checks, r.Curve, sweepPoints(r.ByK), r.Hill,
+		r.Finding(), append([]string{}, r.Cautions()...), r.DataWarnings,
+		r.Given, r.AllTargets, r.Checks, r.Curve, sweepPoints(r.ByK), r.Hill,
 	})
 	if err != nil {
 		return nil, err

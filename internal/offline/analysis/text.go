@@ -34,7 +34,7 @@ func (r Result) writeText(w io.Writer) {
 		return
 	}
 	o := r.Settings.Options
-	fmt.Fprintf(w, "%s: %s, %s to %s\n", humanize.Name(r.Pair), humanize.Counted(r.N, "tick"), humanize.Time(r.First), humanize.Time(r.Time))
+	fmt.Fprintf(w, "%s: %s, %s to %s\n", humanize.Name(r.Pair), humanize.Counted(r.N, "tick"), r.When(r.First), r.When(r.Time))
 	fmt.Fprintf(w, "tail %s, margins %s, filter %s, k = %d, k_α = %d, p = %g", r.Tail, o.Margins, r.Settings.Filter, o.K, o.KAlpha, o.P)
 	if o.CorrectBias {
 		fmt.Fprint(w, ", bias corrected")

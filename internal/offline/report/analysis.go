@@ -26,7 +26,7 @@ func Analysis(results []analysis.Result) Report {
 			continue
 		}
 		o := r.Settings.Options
-		fit, pairs = append(fit, r), append(pairs, source{r.Pair, r.XName, r.YName, r.N, r.First, r.Time, estimators.Config{
+		fit, pairs = append(fit, r), append(pairs, source{r.Pair, r.XName, r.YName, r.N, r.When(r.First), r.When(r.Time), estimators.Config{
 			Config: window.Config{Size: r.N, K: o.K, KAlpha: o.KAlpha, Tails: r.Settings.Tails, Filter: r.Settings.Filter},
 			Alpha:  o.Alpha, Margins: o.Margins, P: o.P, CorrectBias: o.CorrectBias,
 		}, r.Settings.MaxReturn})
@@ -65,7 +65,7 @@ func analysisSection(r *analysis.Result) view.Section {
 	sides := view.NewSides(r.XName, r.YName, r.Tail)
 	s := view.Section{
 		Lead: fmt.Sprintf("From the %s most extreme of %s, %s to %s.",
-			humanize.Count(r.K), humanize.Counted(r.N, "tick"), humanize.Time(r.First), humanize.Time(r.Time)),
+			humanize.Count(r.K), humanize.Counted(r.N, "tick"), r.When(r.First), r.When(r.Time)),
 		Tiles: sides.Tiles(&r.Estimate), Warnings: r.Cautions(), Charts: sampleCharts(r, sides),
 	}
 	if r.Settings.Filter != window.NoFilter {

@@ -48,13 +48,14 @@ func (r Report) Write(w io.Writer, command string) error {
 type source struct {
 	name, x, y  string
 	ticks       int
-	first, last time.Time
+	first, last string
 	config      estimators.Config
 	maxReturn   float64
 }
 
 func sourceOf(p *marketdata.Pair, s engine.Settings) source {
-	return source{p.Name, p.XName, p.YName, len(p.Times), time.Unix(0, p.Times[0]), time.Unix(0, p.Times[len(p.Times)-1]), s.Config, s.MaxReturn}
+	first, last := time.Unix(0, p.Times[0]), time.Unix(0, p.Times[len(p.Times)-1])
+	return source{p.Name, p.XName, p.YName, len(p.Times), humanize.Time(first), humanize.Time(last), s.Config, s.MaxReturn}
 }
 
 func title(pairs []source) string {
@@ -113,7 +114,7 @@ func dataAndSettings(pairs []source) view.Section {
 	settings := view.Table{Title: "Settings", Columns: view.Columns("Pair", "window", "k", "k-alpha", "alpha", "tail", "margins", "filter", "p", "max-return", "correct-bias")}
 	for _, p := range pairs {
 		c := p.config
-		data.Add(p.name, p.x, p.y, humanize.Count(p.ticks), humanize.Time(p.first), humanize.Time(p.last))
+		data.Add(p.name, p.x, p.y, humanize.Count(p.ticks), p.first, p.last)
 		settings.Add(p.name, humanize.Count(c.Size), humanize.Count(c.K), humanize.Count(c.KAlpha), exactOr(c.Alpha, "estimated"),
 			c.Tails.String(), string(c.Margins), string(c.Filter), exactOr(c.P, ""), exactOr(p.maxReturn, "off"), strconv.FormatBool(c.CorrectBias))
 	}
