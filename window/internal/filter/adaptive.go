@@ -123,10 +123,15 @@ func (a *Adaptive) updateSeries(i int, r float64) {
 // visits is how much a tick teaches its slot. Ticks that come close together share
 // one day's volatility, so however many there are, ten minutes of them count as one.
 func (a *Adaptive) visits(at slot) float64 {
-	if step := a.Calendar.Step; step < 10*minute && (at < halfHours || at == earlySlot) {
-		return float64(step) * (1.0 / (10 * minute))
+	step := float64(a.Calendar.Step)
+	switch {
+	case at < halfHours:
+		return clamp(step*(1.0/(10*minute)), 0, 1)
+	case at == earlySlot:
+		return clamp(step/earlySpan, 0, 1)
+	default:
+		return 1
 	}
-	return 1
 }
 
 func (a *Adaptive) forecast() {

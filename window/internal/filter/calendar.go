@@ -12,11 +12,14 @@ const (
 // hours of the day.
 type slot int
 
-const halfHours = 48
+const (
+	halfHours = 48
+	earlySpan = 5 * minute
+)
 
 const (
 	openSlot    = halfHours + iota // the first tick after a break
-	earlySlot                      // the ticks of the next five minutes
+	earlySlot                      // the ticks of the next earlySpan
 	resumeSlot                     // the first tick after a regular pause
 	closingSlot                    // the last tick before a regular break
 	slots
@@ -33,6 +36,7 @@ type calendar struct {
 	Started bool
 	Last    int64 // the time of the last tick
 	Step    int64 // about the median time between ticks; 0 until there are two
+	Spread  int64 // how far the time between ticks strays from Step, on average
 	Opened  int64 // the time of the first tick after the last break
 	Offset  int64 // added to times, so that summer time leaves the hours as they were
 	Gaps    [6]gap
@@ -89,6 +93,16 @@ func near(a, b, tolerance int64) bool {
 	return apart <= tolerance || apart >= day-tolerance
 }
 
+// tolerance is how far from its usual time a gap may start. Of irregular ticks, any of
+// the last few may be the last of all, and it is far better to expect an open too
+// often than to miss it.
+func (c *calendar) tolerance() int64 {
+	if c.Step >= 10*minute {
+		return c.Step / 2
+	}
+	return c.Step/2 + 6*c.Spread
+}
+
 // expectedGap returns the longest kind of gap that usually follows a tick at t.
 func (c *calendar) expectedGap(t int64) gapKind {
 	kind := noGap
@@ -98,7 +112,7 @@ func (c *calendar) expectedGap(t int64) gapKind {
 	weekday, timeOfDay := c.local(t)
 	for i := range c.Gaps {
 		g := &c.Gaps[i]
-		if g.Kind > kind && near(g.Start, timeOfDay, c.Step/2) && max(g.Daily, g.Weekly[weekday]) >= regular {
+		if g.Kind > kind && near(g.Start, timeOfDay, c.tolerance()) && max(g.Daily, g.Weekly[weekday]) >= regular {
 			kind = g.Kind
 		}
 	}
@@ -123,7 +137,7 @@ func (c *calendar) nextSlot() slot {
 // sessionSlot returns the slot of the next tick, if no gap comes before it.
 func (c *calendar) sessionSlot() slot {
 	switch {
-	case c.Last-c.Opened < 5*minute:
+	case c.Last-c.Opened < earlySpan:
 		return earlySlot
 	case c.expectedGap(c.Last+c.Step) == breakGap:
 		return closingSlot
@@ -161,10 +175,14 @@ func (c *calendar) advance(t int64) {
 	if wait <= 0 {
 		return
 	}
+	kind := c.kindOf(wait)
 	if c.intraday() {
-		c.learnGaps(t, c.kindOf(wait))
+		c.learnGaps(t, kind)
 	}
 	c.Last = t
+	if kind == noGap {
+		c.Spread += (min(max(wait-c.Step, c.Step-wait), c.Step) - c.Spread) / 128
+	}
 	// Step falls faster than it rises, so that of two equally common waits it is the shorter.
 	switch {
 	case c.Step == 0:

@@ -6,15 +6,15 @@ func (c *calendar) learnGaps(t int64, kind gapKind) {
 		return
 	}
 	weekday, start := c.local(c.Last)
+	wait, tolerance := t-c.Last, c.tolerance()
 	var known *gap
 	for i := range c.Gaps {
 		switch g := &c.Gaps[i]; {
-		case g.Kind < kind || g.Kind == noGap || !near(g.Start, start, c.Step/2):
-		case g.Kind == kind:
-			known = g
-		default:
+		case g.Kind > kind && passes(start, wait, g.Start+tolerance):
 			g.Daily = max(g.Daily, 1) - 1
 			g.Weekly[weekday] = max(g.Weekly[weekday], 1) - 1
+		case g.Kind == kind && near(g.Start, start, tolerance):
+			known = g
 		}
 	}
 	if kind == noGap {
@@ -32,7 +32,13 @@ func (c *calendar) learnGaps(t int64, kind gapKind) {
 	known.Start, known.End, known.Seen = start, end, c.Last
 	known.Daily = min(known.Daily+1, regular+1)
 	known.Weekly[weekday] = min(known.Weekly[weekday]+1, regular)
+	if wait > 36*hour { // a weekend, which need not come twice to be believed
+		known.Weekly[weekday] = regular
+	}
 }
+
+// passes reports whether a wait that begins at one time of day goes past another.
+func passes(start, wait, mark int64) bool { return (mark-start+day)%day < wait }
 
 // followSummerTime moves the clock if a market opens at t, an hour from its usual
 // time. If that was only a late start, the next open moves it back.

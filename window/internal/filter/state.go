@@ -29,7 +29,7 @@ func Load(saved []byte) (*Adaptive, error) {
 
 func (c *calendar) valid() bool {
 	impossible := func(g gap) bool { return g.Kind > breakGap || min(g.Start, g.End) < 0 || max(g.Start, g.End) >= day }
-	return c.Step >= 0 && !slices.ContainsFunc(c.Gaps[:], impossible)
+	return c.Step >= 0 && c.Spread >= 0 && !slices.ContainsFunc(c.Gaps[:], impossible)
 }
 
 func (s *series) valid() bool {
