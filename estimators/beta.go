@@ -14,6 +14,8 @@ const (
 	// gapVariance, over k, is the square of a gap between the tail's beta and that of
 	// all ticks which is as likely to be chance as not.
 	gapVariance = 1.5
+	// recentExceedances is how many exceedances give a mean Θ as noisy as the recent beta.
+	recentExceedances = 50
 )
 
 // Moments are moving means of the products of filtered returns, from which a
@@ -33,10 +35,15 @@ func (m *Moments) add(p window.Point) {
 		recent = max(recent, long)
 	}
 	x, y := capped(p.X), capped(p.Y)
-	for i, product := range [...]float64{x*x + floor, x*y + floor*floor, y*y + floor} {
-		m.Recent[i] += recent * (product - m.Recent[i])
-		m.Long[i] += long * (product - m.Long[i])
-	}
+	xx, xy, yy := x*x+floor, x*y+floor*floor, y*y+floor
+	moveTowards(&m.Recent, recent, xx, xy, yy)
+	moveTowards(&m.Long, long, xx, xy, yy)
+}
+
+func moveTowards(means *[3]float64, rate, xx, xy, yy float64) {
+	means[0] += rate * (xx - means[0])
+	means[1] += rate * (xy - means[1])
+	means[2] += rate * (yy - means[2])
 }
 
 func (m *Moments) restore(saved Moments, w *window.Window) error {
@@ -58,18 +65,16 @@ func possibleMoments(m [3]float64) bool {
 	return min(m[0], m[2]) >= least && max(m[0], math.Abs(m[1]), m[2]) <= most
 }
 
-// tailBeta forecasts Y over X on the next tick, given that X is extreme. It also
-// returns the variance that its recent part adds.
+// tailBeta forecasts Y over X on the next tick, given that X is extreme.
 //
 // Mostly it is the recent beta, which follows a hedge that has failed within some
 // thirty ticks. That takes the ratio of the two series' sizes from the long run, since
 // the filter has already seen to changes in those. A beta of all ticks would miss
 // series that fall together more than they rise together, so the gap to the window's
 // ratio in the tail is added, as far as it stands out from the noise of k exceedances.
-func (m *Moments) tailBeta(tailRatio, k float64) (beta, variance float64) {
-	long, squaredSizes := m.Long[1]/m.Long[0], m.Long[2]/m.Long[0]
-	recent := m.Recent[1] * math.Sqrt(squaredSizes/(m.Recent[0]*m.Recent[2]))
+func (m *Moments) tailBeta(tailRatio, k float64) float64 {
+	long := m.Long[1] / m.Long[0]
+	recent := m.Recent[1] * math.Sqrt(m.Long[2]/(m.Long[0]*m.Recent[0]*m.Recent[2]))
 	gap := tailRatio - long
-	beta = long + recentShare*(recent-long) + gap*gap*gap*k/(gap*gap*k+gapVariance)
-	return beta, recentShare * recentShare * recentRate / 2 * max(squaredSizes-recent*recent, 0)
+	return long + recentShare*(recent-long) + gap*gap*gap*k/(gap*gap*k+gapVariance)
 }

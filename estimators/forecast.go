@@ -13,11 +13,13 @@ const capScales = 12
 // capped lets a filtered value grow only by its logarithm beyond capScales. That
 // keeps the order of values, and makes no ties.
 func capped(v float64) float64 {
-	if math.Abs(v) <= capScales {
+	if v*v <= capScales*capScales {
 		return v
 	}
-	return math.Copysign(capScales+math.Log(math.Abs(v)/capScales), v)
+	return beyondCap(v)
 }
+
+func beyondCap(v float64) float64 { return math.Copysign(capScales+math.Log(math.Abs(v)/capScales), v) }
 
 // A forecaster makes the value at risk and the shortfalls that go with the adaptive
 // filter. The paper's formulas assume that the Pareto tail has been reached, and that
@@ -26,56 +28,63 @@ type forecaster struct {
 	knownAlpha bool // the tail is then the Pareto one that the user asked for
 	tail       generalizedPareto
 	x, y       largestSums // of each series' K largest
+	followsY   bool        // few pairs need y, so it is kept only once it has been asked for
 	moments    Moments
-	tailRatio  float64 // ΣY/ΣX over the exceedances
+
+	// What follows from the window's largest.
+	threshold, valueAtRisk, shortfall float64
+	tailRatio                         float64 // ΣY/ΣX over the exceedances
+	below, above                      float64 // how far the interval of the MES reaches
 }
 
 func newForecaster(c Config) *forecaster {
 	return &forecaster{knownAlpha: c.Alpha > 0, tail: newGeneralizedPareto(c)}
 }
 
-// start takes in a window that has just become full.
-func (f *forecaster) start(w *window.Window) {
-	for p := range w.Members(window.Exceedances) {
-		f.x.add(p.X, +1)
+// valueAtRiskY returns the value at risk of Y, in the units of w.
+func (f *forecaster) valueAtRiskY(w *window.Window) float64 {
+	if !f.followsY {
+		f.followsY = true
+		for p := range w.Members(window.ExceedancesY) {
+			f.y.add(p.Y, +1)
+		}
 	}
-	for p := range w.Members(window.ExceedancesY) {
-		f.y.add(p.Y, +1)
-	}
+	_, margin := w.Margins()
+	valueAtRisk, _ := f.tail.forecast(&f.y, margin.Threshold)
+	return valueAtRisk
 }
 
-func (f *forecaster) applySwaps(w *window.Window) {
-	if entered, left, ok := w.Swap(window.Exceedances); ok {
-		f.x.add(entered.X, +1)
-		f.x.add(left.X, -1)
-	}
+func (f *forecaster) applySwapY(w *window.Window) {
 	if entered, left, ok := w.Swap(window.ExceedancesY); ok {
 		f.y.add(entered.Y, +1)
 		f.y.add(left.Y, -1)
 	}
 }
 
-// forecastTail replaces the value at risk and the shortfall of X in e. What the
-// paper's formulas left as NaN stays so, as e's flags say.
-func (f *forecaster) forecastTail(e *Estimate, s *summary) {
-	f.tailRatio = s.meanY / f.x.mean(f.tail.k)
-	if f.knownAlpha || e.UX <= 0 || math.IsNaN(e.VaRX) {
-		return
+// refresh replaces the value at risk and the shortfall of X in e, after a change among
+// the window's largest. What the paper's formulas left as NaN stays so, as e's flags say.
+func (f *forecaster) refresh(e *Estimate, formulas *formulas, s *summary) {
+	if f.x.changed || e.UX != f.threshold {
+		f.x.changed, f.threshold = false, e.UX
+		f.valueAtRisk, f.shortfall = f.tail.forecast(&f.x, e.UX)
+		f.tailRatio = s.meanY / f.x.mean(f.tail.k)
 	}
-	valueAtRisk, shortfall := f.tail.forecast(&f.x, e.UX)
-	e.VaRX, e.MESEmpirical = valueAtRisk, e.CTEEmpirical*valueAtRisk
-	if !math.IsNaN(e.ESX) {
-		e.ESX = shortfall
+	if !f.knownAlpha && e.UX > 0 && !math.IsNaN(e.VaRX) {
+		e.VaRX, e.MESEmpirical = f.valueAtRisk, e.CTEEmpirical*f.valueAtRisk
+		if !math.IsNaN(e.ESX) {
+			e.ESX = f.shortfall
+		}
 	}
+	own := formulas.intervals.ofMeanRatio(s) * (1 + f.tail.k/recentExceedances)
+	lo, hi := productInterval(e.ESX, formulas.pareto.mes, s.meanRatio, own)
+	f.below, f.above = e.ESX*s.meanRatio-lo, hi-e.ESX*s.meanRatio
 }
 
 // forecastMES replaces the marginal expected shortfall in e, and its interval.
-func (f *forecaster) forecastMES(e *Estimate, formulas *formulas, s *summary) {
+func (f *forecaster) forecastMES(e *Estimate) {
 	if math.IsNaN(e.CTE) {
 		return
 	}
-	beta, variance := f.moments.tailBeta(f.tailRatio, f.tail.k)
-	v := &formulas.intervals
-	e.MES = e.ESX * beta
-	e.MESLo, e.MESHi = productInterval(e.ESX, formulas.pareto.mes, beta, v.ofMeanRatio(s)+variance*v.perK*f.tail.k)
+	e.MES = e.ESX * f.moments.tailBeta(f.tailRatio, f.tail.k)
+	e.MESLo, e.MESHi = e.MES-f.below, e.MES+f.above
 }

@@ -149,9 +149,6 @@ func (t *Tracker) start() {
 	for p := range t.window.Members(window.HillY) {
 		t.hillY.add(t.limit(p.Y), +1)
 	}
-	if t.forecaster != nil {
-		t.forecaster.start(t.window)
-	}
 	t.started = true
 	t.refresh(true, true, true)
 }
@@ -171,8 +168,8 @@ func (t *Tracker) applySwaps() {
 	if hillY {
 		t.hillY.swap(t.limit(entered.Y), t.limit(left.Y))
 	}
-	if t.forecaster != nil {
-		t.forecaster.applySwaps(t.window)
+	if t.forecaster != nil && t.forecaster.followsY {
+		t.forecaster.applySwapY(t.window)
 	}
 	t.refresh(exceedances, hillX, hillY)
 }
@@ -195,6 +192,9 @@ func (t *Tracker) addExceedance(p window.Point) {
 	t.sumRatio.Add(theta)
 	t.sumSquaredRatio.Add(theta * theta)
 	t.sumY.Add(y)
+	if t.forecaster != nil {
+		t.forecaster.x.add(p.X, +1)
+	}
 }
 
 func (t *Tracker) removeExceedance(p window.Point) {
@@ -207,6 +207,9 @@ func (t *Tracker) removeExceedance(p window.Point) {
 	t.sumRatio.Add(-theta)
 	t.sumSquaredRatio.Add(-theta * theta)
 	t.sumY.Add(-y)
+	if t.forecaster != nil {
+		t.forecaster.x.add(p.X, -1)
+	}
 }
 
 // refresh brings the summary up to date, given which sets changed, and then
@@ -231,14 +234,14 @@ func (t *Tracker) refresh(exceedances, hillX, hillY bool) {
 	}
 	t.formulas.estimate(&t.filtered, s, t.powers.means)
 	if t.forecaster != nil {
-		t.forecaster.forecastTail(&t.filtered, s)
+		t.forecaster.refresh(&t.filtered, &t.formulas, s)
 	}
 	t.current = t.filtered
 }
 
 func (t *Tracker) rescale() {
 	if t.forecaster != nil {
-		t.forecaster.forecastMES(&t.filtered, &t.formulas, &t.summary)
+		t.forecaster.forecastMES(&t.filtered)
 	}
 	x, y := t.window.Scales()
 	t.current.rescale(&t.filtered, x, y)

@@ -13,8 +13,7 @@ func (t *Tracker) VaRY() float64 {
 	f, y := &t.formulas, &t.summary.y
 	_, scale := t.window.Scales()
 	if t.forecaster != nil && f.usable(y, y.Threshold) > 0 {
-		valueAtRisk, _ := t.forecaster.tail.forecast(&t.forecaster.y, y.Threshold)
-		return scale * valueAtRisk
+		return scale * t.forecaster.valueAtRiskY(t.window)
 	}
 	config := f.Config
 	config.Alpha = 0

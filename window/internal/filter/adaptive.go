@@ -12,10 +12,21 @@ type Adaptive struct {
 	state
 
 	// What follows from the state.
-	levels   [2]float64 // the blends' scales
-	expected slot
+	levels [2]float64 // the blends' scales
+	next   scales     // as forecast
 
-	tick tick
+	// What is known of the next tick before its returns.
+	timed bool
+	time  int64
+	moved bool   // its slot is not the one that was expected
+	other scales // for that slot
+}
+
+// scales are the expected sizes of a tick's returns, given its slot.
+type scales struct {
+	slot    slot
+	factors [2]float64
+	x, y    float64
 }
 
 // state is all that an Adaptive remembers. Its layout is a stored format.
@@ -27,14 +38,6 @@ type state struct {
 type series struct {
 	Blend   blend
 	Seasons seasons
-}
-
-// A tick is what is known of the next one before its returns.
-type tick struct {
-	timed   bool
-	time    int64
-	slot    slot
-	factors [2]float64
 }
 
 // NewAdaptive returns a filter that has seen no tick.
@@ -51,92 +54,88 @@ func NewAdaptive() *Adaptive {
 func (a *Adaptive) Ready() bool { return a.Series[0].Blend.ready() && a.Series[1].Blend.ready() }
 
 // Forecast returns the expected size of the next tick's returns, as of the last tick.
-func (a *Adaptive) Forecast() (x, y float64) {
-	return a.scale(0, a.Series[0].Seasons.factor(a.expected)), a.scale(1, a.Series[1].Seasons.factor(a.expected))
-}
+func (a *Adaptive) Forecast() (x, y float64) { return a.next.x, a.next.y }
 
 // Scales returns the same as Forecast, but for the time that was set.
 func (a *Adaptive) Scales() (x, y float64) {
-	return a.scale(0, a.tick.factors[0]), a.scale(1, a.tick.factors[1])
+	s := a.current()
+	return s.x, s.y
 }
 
-func (a *Adaptive) scale(series int, factor float64) float64 {
-	return clamp(a.levels[series]*factor, SmallestReturn, LargestReturn)
+func (a *Adaptive) current() *scales {
+	if a.moved {
+		return &a.other
+	}
+	return &a.next
 }
 
 // SetTime gives the time of the next tick. It changes nothing until Update.
 func (a *Adaptive) SetTime(t time.Time) {
-	at := t.UnixMicro()
-	a.setSlot(a.Calendar.slotAt(at, a.expected))
-	a.tick.timed, a.tick.time = true, at
-	if a.tick.slot != openSlot {
-		return
-	}
-	// Until a series has had an open, guess that its variance grows a quarter as fast
-	// during a break. An open can be a hundred times the size of other ticks.
-	for i := range a.Series {
-		if a.Series[i].Seasons.Visits[openSlot] == 0 {
-			steps := float64(min(at-a.Calendar.Last, day)) / float64(a.Calendar.Step)
-			a.tick.factors[i] = clamp(math.Sqrt(steps)/2, 1, mostFactor)
-		}
+	a.timed, a.time = true, t.UnixMicro()
+	at := a.Calendar.slotAt(a.time, a.next.slot)
+	a.moved = at != a.next.slot
+	if a.moved {
+		a.setScales(&a.other, at, a.factorOnArrival(0, at), a.factorOnArrival(1, at))
 	}
 }
 
-func (a *Adaptive) setSlot(at slot) {
-	a.tick.slot = at
-	a.tick.factors = [2]float64{a.Series[0].Seasons.factor(at), a.Series[1].Seasons.factor(at)}
+// factorOnArrival is a series' factor for a slot that was not expected. An open can be
+// a hundred times the size of other ticks, so the first does not start from 1, but from
+// the guess that variance grows a quarter as fast during a break.
+func (a *Adaptive) factorOnArrival(series int, at slot) float64 {
+	s := &a.Series[series].Seasons
+	if at != openSlot || s.Visits[openSlot] > 0 {
+		return s.factor(at)
+	}
+	steps := float64(min(a.time-a.Calendar.Last, day)) / float64(a.Calendar.Step)
+	return clamp(math.Sqrt(steps)/2, 1, mostFactor)
+}
+
+func (a *Adaptive) setScales(s *scales, at slot, factorX, factorY float64) {
+	s.slot, s.factors[0], s.factors[1] = at, factorX, factorY
+	s.x = clamp(a.levels[0]*factorX, SmallestReturn, LargestReturn)
+	s.y = clamp(a.levels[1]*factorY, SmallestReturn, LargestReturn)
 }
 
 // Update takes in the next tick's returns.
 func (a *Adaptive) Update(x, y float64) {
-	a.updateSeries(0, x)
-	a.updateSeries(1, y)
-	if a.tick.timed {
-		newDay := a.tick.time/day != a.Calendar.Last/day
-		a.Calendar.advance(a.tick.time)
-		if newDay && a.tick.slot != noSlot {
-			for i := range a.Series {
-				a.Series[i].Blend.Means.multiply(a.Series[i].Seasons.normalize())
-			}
+	s := a.current()
+	at := noSlot
+	if a.timed {
+		at = s.slot
+	}
+	visits := a.Calendar.visits(at)
+	a.Series[0].update(x, a.levels[0], s.factors[0], at, visits)
+	a.Series[1].update(y, a.levels[1], s.factors[1], at, visits)
+	if at != noSlot && a.time/day != a.Calendar.Last/day {
+		for i := range a.Series {
+			a.Series[i].Blend.Means.multiply(a.Series[i].Seasons.normalize())
 		}
+	}
+	if a.timed {
+		a.Calendar.advance(a.time)
 	}
 	a.forecast()
 }
 
-func (a *Adaptive) updateSeries(i int, r float64) {
-	s, factor := &a.Series[i], a.tick.factors[i]
-	if math.Abs(r) < SmallestReturn {
-		return
-	}
-	if !s.Blend.ready() {
-		s.Blend.Means.seed(math.Abs(r) / factor)
-		return
-	}
-	z := clamp(r/(a.levels[i]*factor), -Cap, Cap)
-	s.Blend.update(z, a.levels[i])
-	if at := a.tick.slot; a.tick.timed && at != noSlot {
-		s.Seasons.Factors[at] = factor
-		s.Seasons.update(at, z, a.visits(at))
-	}
-}
-
-// visits is how much a tick teaches its slot. Ticks that come close together share
-// one day's volatility, so however many there are, ten minutes of them count as one.
-func (a *Adaptive) visits(at slot) float64 {
-	step := float64(a.Calendar.Step)
+// update takes a return whose expected size was level times factor.
+func (s *series) update(r, level, factor float64, at slot, visits float64) {
 	switch {
-	case at < halfHours:
-		return clamp(step*(1.0/(10*minute)), 0, 1)
-	case at == earlySlot:
-		return clamp(step/earlySpan, 0, 1)
+	case math.Abs(r) < SmallestReturn:
+	case !s.Blend.ready():
+		s.Blend.Means.seed(math.Abs(r) / factor)
 	default:
-		return 1
+		z := clamp(r/(level*factor), -Cap, Cap)
+		s.Blend.update(z, level)
+		if at != noSlot {
+			s.Seasons.update(at, factor, z, visits)
+		}
 	}
 }
 
 func (a *Adaptive) forecast() {
-	a.levels = [2]float64{a.Series[0].Blend.scale(), a.Series[1].Blend.scale()}
-	a.expected = a.Calendar.nextSlot()
-	a.tick.timed = false
-	a.setSlot(a.expected)
+	x, y, at := &a.Series[0], &a.Series[1], a.Calendar.nextSlot()
+	a.levels[0], a.levels[1] = x.Blend.scale(), y.Blend.scale()
+	a.setScales(&a.next, at, x.Seasons.factor(at), y.Seasons.factor(at))
+	a.timed, a.moved = false, false
 }

@@ -14,10 +14,11 @@ const (
 )
 
 const (
+	batch        = 16 // returns to a step of learning
 	learningRate = 0.025
-	priorPull    = 0.0002 // keeps every weight alive, so that it can come back
-	trendGain    = 3.65   // √(2/fastRate), which makes a trend about as large as a return
-	slowLimit    = 4      // in medium means: lets the slow mean follow a lasting collapse
+	priorPull    = 0.003 // keeps every weight alive, so that it can come back
+	trendGain    = 3.65  // √(2/fastRate), which makes a trend about as large as a return
+	slowLimit    = 4     // in medium means: lets the slow mean follow a lasting collapse
 )
 
 // weights has one entry for each of a blend's forecasts: the slow and medium means,
@@ -31,6 +32,8 @@ var priorWeights = weights{0.25, 0.25, 0.2, 0.1, 0.15, 0.05}
 // finds out how long a market remembers, and whether losses or gains unsettle it.
 type blend struct {
 	Weights weights
+	Descent weights // the loss's gradient in each weight, negated and summed over a batch
+	Batched uint8
 	Means   means
 }
 
@@ -43,16 +46,18 @@ type means struct {
 
 func (b *blend) ready() bool { return b.Means.Count >= SeedReturns }
 
-func (m *means) forecasts() weights {
-	trend := trendGain * (m.Loss - m.Gain)
-	falling := (math.Abs(trend) + trend) / 2
-	return weights{m.Slow, m.Medium, m.Loss, m.Gain, falling, falling - trend}
+// trends returns how far losses lead gains and how far they trail. One of them is 0.
+func (m *means) trends() (falling, rising float64) {
+	half := trendGain / 2 * (m.Loss - m.Gain)
+	size := math.Abs(half)
+	return size + half, size - half
 }
 
 // scale is the expected size of the next return.
 func (b *blend) scale() float64 {
-	f, w := b.Means.forecasts(), &b.Weights
-	return w[0]*f[0] + w[1]*f[1] + w[2]*f[2] + w[3]*f[3] + w[4]*f[4] + w[5]*f[5]
+	m, w := &b.Means, &b.Weights
+	falling, rising := m.trends()
+	return (w[0]*m.Slow + w[1]*m.Medium) + (w[2]*m.Loss + w[3]*m.Gain) + (w[4]*falling + w[5]*rising)
 }
 
 // seed takes one of the first returns. Their geometric mean, which a bad print
@@ -66,29 +71,40 @@ func (m *means) seed(size float64) {
 	m.Slow, m.Medium, m.Loss, m.Gain = size, size, size, size
 }
 
-// update takes a return of z times the scale, with z at most Cap in size.
+// update takes a return of z times the scale, with z at most Cap in size. The weights
+// descend the loss ln s + |r|/s, whose minimum is where the scale s is the mean size.
 func (b *blend) update(z, scale float64) {
-	b.learn(math.Abs(z)-1, scale)
-	b.Means.add(z * scale)
+	m, d := &b.Means, &b.Descent
+	falling, rising := m.trends()
+	surprise := (math.Abs(z) - 1) / scale
+	d[0] += surprise * m.Slow
+	d[1] += surprise * m.Medium
+	d[2] += surprise * m.Loss
+	d[3] += surprise * m.Gain
+	d[4] += surprise * falling
+	d[5] += surprise * rising
+	m.add(z * scale)
+	b.Batched++
+	if b.Batched >= batch {
+		b.learn()
+	}
 }
 
-// learn takes a step of exponentiated gradient descent on the loss ln s + |r|/s,
-// whose minimum is at the mean size. The surprise is |r|/s − 1.
-func (b *blend) learn(surprise, scale float64) {
-	const mostLead = 3 // keeps each weight's factor positive
-	step, perScale, total := learningRate*surprise, 1/scale, 0.0
-	for i, forecast := range b.Means.forecasts() {
-		lead := forecast*perScale - 1
-		if lead > mostLead {
-			lead = mostLead
-		}
-		b.Weights[i] *= 1 + step*lead
+// learn takes a step of exponentiated gradient descent.
+func (b *blend) learn() {
+	var mean, total float64
+	for i := range b.Weights {
+		mean += b.Weights[i] * b.Descent[i]
+	}
+	for i := range b.Weights {
+		b.Weights[i] *= clamp(1+learningRate*(b.Descent[i]-mean), 0.5, 2)
 		total += b.Weights[i]
 	}
 	kept := (1 - priorPull) / total
-	for i, prior := range &priorWeights {
-		b.Weights[i] = kept*b.Weights[i] + priorPull*prior
+	for i := range b.Weights {
+		b.Weights[i] = kept*b.Weights[i] + priorPull*priorWeights[i]
 	}
+	b.Descent, b.Batched = weights{}, 0
 }
 
 func (m *means) add(r float64) {

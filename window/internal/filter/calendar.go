@@ -40,30 +40,10 @@ type calendar struct {
 	Opened  int64 // the time of the first tick after the last break
 	Offset  int64 // added to times, so that summer time leaves the hours as they were
 	Gaps    [6]gap
+	// Clear is the span around Last in which no gap starts. Most ticks are well inside
+	// it, and need no search of the gaps.
+	Clear struct{ From, To int64 }
 }
-
-// A gap is a time of day at which ticks have stopped.
-type gap struct {
-	Kind       gapKind
-	Start, End int64 // the times of day of the ticks on either side
-	Seen       int64 // when it last began
-
-	// Counters that rise when the gap comes, and fall when ticks go on instead. A
-	// holiday or an early close does neither.
-	Daily  uint8
-	Weekly [7]uint8
-}
-
-type gapKind uint8
-
-const (
-	noGap    gapKind = iota
-	pauseGap         // such as lunch
-	breakGap         // such as a night or a weekend
-)
-
-// regular is the count from which a gap is expected.
-const regular = 2
 
 func (c *calendar) kindOf(wait int64) gapKind {
 	switch {
@@ -87,42 +67,13 @@ func (c *calendar) local(t int64) (weekday int, timeOfDay int64) {
 	return int(inWeek / day), inWeek % day
 }
 
-// near reports whether two times of day are within a tolerance.
-func near(a, b, tolerance int64) bool {
-	apart := max(a-b, b-a)
-	return apart <= tolerance || apart >= day-tolerance
-}
-
-// tolerance is how far from its usual time a gap may start. Of irregular ticks, any of
-// the last few may be the last of all, and it is far better to expect an open too
-// often than to miss it.
-func (c *calendar) tolerance() int64 {
-	if c.Step >= 10*minute {
-		return c.Step / 2
-	}
-	return c.Step/2 + 6*c.Spread
-}
-
-// expectedGap returns the longest kind of gap that usually follows a tick at t.
-func (c *calendar) expectedGap(t int64) gapKind {
-	kind := noGap
-	if c.Gaps[0].Kind == noGap {
-		return kind
-	}
-	weekday, timeOfDay := c.local(t)
-	for i := range c.Gaps {
-		g := &c.Gaps[i]
-		if g.Kind > kind && near(g.Start, timeOfDay, c.tolerance()) && max(g.Daily, g.Weekly[weekday]) >= regular {
-			kind = g.Kind
-		}
-	}
-	return kind
-}
-
 // nextSlot returns the slot that the next tick is expected to have.
 func (c *calendar) nextSlot() slot {
 	if !c.intraday() {
 		return noSlot
+	}
+	if c.isClear(c.Last+c.Step) && c.Last-c.Opened >= earlySpan {
+		return c.halfHour()
 	}
 	switch c.expectedGap(c.Last) {
 	case breakGap:
@@ -141,8 +92,14 @@ func (c *calendar) sessionSlot() slot {
 		return earlySlot
 	case c.expectedGap(c.Last+c.Step) == breakGap:
 		return closingSlot
+	default:
+		return c.halfHour()
 	}
-	// This is well inside the next bar, so jitter in the times cannot change the slot.
+}
+
+// halfHour returns the half hour of the next tick. It looks well inside the next bar,
+// so that jitter in the times cannot change the answer.
+func (c *calendar) halfHour() slot {
 	_, timeOfDay := c.local(c.Last + min(c.Step, 10*minute)*3/2)
 	return slot(timeOfDay / (day / halfHours))
 }
@@ -165,10 +122,24 @@ func (c *calendar) slotAt(t int64, expected slot) slot {
 	}
 }
 
+// visits is how much a tick teaches its slot. Ticks that come close together share
+// one day's volatility, so however many there are, ten minutes of them count as one.
+func (c *calendar) visits(at slot) float64 {
+	switch {
+	case at < halfHours && c.Step < 10*minute:
+		return float64(c.Step) * (1.0 / (10 * minute))
+	case at == earlySlot && c.Step < earlySpan:
+		return float64(c.Step) * (1.0 / earlySpan)
+	default:
+		return 1
+	}
+}
+
 // advance takes a tick at t.
 func (c *calendar) advance(t int64) {
 	if !c.Started {
 		c.Started, c.Last, c.Opened = true, t, t-day
+		c.findClear(t)
 		return
 	}
 	wait := t - c.Last
@@ -176,8 +147,11 @@ func (c *calendar) advance(t int64) {
 		return
 	}
 	kind := c.kindOf(wait)
-	if c.intraday() {
-		c.learnGaps(t, kind)
+	if kind != noGap || !c.isClear(t) {
+		if c.intraday() {
+			c.learnGaps(t, kind)
+		}
+		c.findClear(t)
 	}
 	c.Last = t
 	if kind == noGap {

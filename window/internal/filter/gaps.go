@@ -1,10 +1,78 @@
 package filter
 
+// A gap is a time of day at which ticks have stopped.
+type gap struct {
+	Kind       gapKind
+	Start, End int64 // the times of day of the ticks on either side
+	Seen       int64 // when it last began
+
+	// Counters that rise when the gap comes, and fall when ticks go on instead. A
+	// holiday or an early close does neither.
+	Daily  uint8
+	Weekly [7]uint8
+}
+
+type gapKind uint8
+
+const (
+	noGap    gapKind = iota
+	pauseGap         // such as lunch
+	breakGap         // such as a night or a weekend
+)
+
+// regular is the count from which a gap is expected.
+const regular = 2
+
+// near reports whether two times of day are within a tolerance.
+func near(a, b, tolerance int64) bool {
+	apart := max(a-b, b-a)
+	return apart <= tolerance || apart >= day-tolerance
+}
+
+// tolerance is how far from its usual time a gap may start. Of irregular ticks, any of
+// the last few may be the last of all, and it is far better to expect an open too
+// often than to miss it.
+func (c *calendar) tolerance() int64 {
+	if c.Step >= 10*minute {
+		return c.Step / 2
+	}
+	return c.Step/2 + 6*c.Spread
+}
+
+// expectedGap returns the longest kind of gap that usually follows a tick at t.
+func (c *calendar) expectedGap(t int64) gapKind {
+	kind := noGap
+	weekday, timeOfDay := c.local(t)
+	for i := range c.Gaps {
+		g := &c.Gaps[i]
+		if g.Kind > kind && near(g.Start, timeOfDay, c.tolerance()) && max(g.Daily, g.Weekly[weekday]) >= regular {
+			kind = g.Kind
+		}
+	}
+	return kind
+}
+
+// isClear reports whether no gap starts near any time from the last tick's to t.
+func (c *calendar) isClear(t int64) bool {
+	tolerance := c.tolerance()
+	return c.Clear.From < c.Last-tolerance && t+tolerance < c.Clear.To
+}
+
+// findClear sets Clear to the span around t.
+func (c *calendar) findClear(t int64) {
+	_, now := c.local(t)
+	since, until := int64(day), int64(day)
+	for i := range c.Gaps {
+		if g := &c.Gaps[i]; g.Kind != noGap {
+			ahead := (g.Start - now + day) % day
+			since, until = min(since, day-ahead), min(until, ahead)
+		}
+	}
+	c.Clear.From, c.Clear.To = t-since, t+until
+}
+
 // learnGaps notes what kind of gap, if any, lay between the last tick and one at t.
 func (c *calendar) learnGaps(t int64, kind gapKind) {
-	if kind == noGap && c.Gaps[0].Kind == noGap {
-		return
-	}
 	weekday, start := c.local(c.Last)
 	wait, tolerance := t-c.Last, c.tolerance()
 	var known *gap

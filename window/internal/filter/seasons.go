@@ -35,8 +35,9 @@ func (s *seasons) factor(at slot) float64 {
 	return s.Factors[at]
 }
 
-// update takes a filtered return z, which counts as so many visits to its slot.
-func (s *seasons) update(at slot, z, visits float64) {
+// update takes a return that was z times its forecast, made with a factor. It counts
+// as so many visits to its slot.
+func (s *seasons) update(at slot, factor, z, visits float64) {
 	square := z * z
 	if square > seasonCap*seasonCap {
 		square = seasonCap * seasonCap
@@ -45,8 +46,12 @@ func (s *seasons) update(at slot, z, visits float64) {
 		s.Visits[at] += visits
 	}
 	s.MeanSquare += slowRate * (square - s.MeanSquare)
-	rate := visits / (s.Visits[at] + priorVisits)
-	s.Factors[at] = clamp(s.Factors[at]*math.Sqrt(1+rate*(square/s.MeanSquare-1)), 1/mostFactor, mostFactor)
+	growth := visits * (square - s.MeanSquare) / (s.MeanSquare * (s.Visits[at] + priorVisits))
+	root := 1 + growth/2 // within 0.2% of √(1 + growth), and faster
+	if growth*growth > 0.01 {
+		root = math.Sqrt(1 + growth)
+	}
+	s.Factors[at] = clamp(factor*root, 1/mostFactor, mostFactor)
 }
 
 // normalize divides the factors by the mean of the half hours', and returns it. A

@@ -40,6 +40,7 @@ func (s *series) valid() bool {
 	}
 	return between(0, 1/slowRate, m.Count) &&
 		between(least, 1e70, m.Slow, m.Medium, m.Loss, m.Gain) &&
+		between(-1e9, 1e9, s.Blend.Descent[:]...) &&
 		between(priorPull/100, 1, s.Blend.Weights[:]...) &&
 		between(1/mostFactor, mostFactor, s.Seasons.Factors[:]...) &&
 		between(0, mostVisits+1, s.Seasons.Visits[:]...) &&
