@@ -10,16 +10,14 @@ import (
 // a move of the market.
 const capScales = 12
 
-// capped lets a filtered value grow only by its logarithm beyond capScales. That
-// keeps the order of values, and makes no ties.
+// capped squeezes all that lies beyond capScales into one scale more. That keeps the
+// order of values, and makes no ties.
 func capped(v float64) float64 {
 	if v*v <= capScales*capScales {
 		return v
 	}
-	return beyondCap(v)
+	return math.Copysign(capScales+1, v) - capScales/v
 }
-
-func beyondCap(v float64) float64 { return math.Copysign(capScales+math.Log(math.Abs(v)/capScales), v) }
 
 // A forecaster makes the value at risk and the shortfalls that go with the adaptive
 // filter. The paper's formulas assume that the Pareto tail has been reached, and that
@@ -32,9 +30,9 @@ type forecaster struct {
 	moments    Moments
 
 	// What follows from the window's largest.
-	threshold, valueAtRisk, shortfall float64
-	tailRatio                         float64 // ΣY/ΣX over the exceedances
-	below, above                      float64 // how far the interval of the MES reaches
+	valueAtRisk, shortfall float64
+	tailRatio              float64 // ΣY/ΣX over the exceedances
+	below, above           float64 // how far the interval of the MES reaches
 }
 
 func newForecaster(c Config) *forecaster {
@@ -61,14 +59,15 @@ func (f *forecaster) applySwapY(w *window.Window) {
 	}
 }
 
+// fit follows a change in the exceedances or their threshold.
+func (f *forecaster) fit(threshold, meanY float64) {
+	f.valueAtRisk, f.shortfall = f.tail.forecast(&f.x, threshold)
+	f.tailRatio = meanY / f.x.mean(f.tail.k)
+}
+
 // refresh replaces the value at risk and the shortfall of X in e, after a change among
 // the window's largest. What the paper's formulas left as NaN stays so, as e's flags say.
 func (f *forecaster) refresh(e *Estimate, formulas *formulas, s *summary) {
-	if f.x.changed || e.UX != f.threshold {
-		f.x.changed, f.threshold = false, e.UX
-		f.valueAtRisk, f.shortfall = f.tail.forecast(&f.x, e.UX)
-		f.tailRatio = s.meanY / f.x.mean(f.tail.k)
-	}
 	if !f.knownAlpha && e.UX > 0 && !math.IsNaN(e.VaRX) {
 		e.VaRX, e.MESEmpirical = f.valueAtRisk, e.CTEEmpirical*f.valueAtRisk
 		if !math.IsNaN(e.ESX) {

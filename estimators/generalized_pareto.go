@@ -17,11 +17,10 @@ const (
 // largestSums holds the sum of a series' largest values, capped, and that of their squares.
 type largestSums struct {
 	values, squares exactsum.Sum
-	changed         bool // since it was last cleared
 }
 
 func (l *largestSums) add(v, sign float64) {
-	v, l.changed = capped(v), true
+	v = capped(v)
 	l.values.Add(sign * v)
 	l.squares.Add(sign * v * v)
 }

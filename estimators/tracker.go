@@ -221,6 +221,9 @@ func (t *Tracker) refresh(exceedances, hillX, hillY bool) {
 		s.meanRatio, s.meanY = t.sumRatio.Value()/k, t.sumY.Value()/k
 		s.meanSquaredRatio = t.sumSquaredRatio.Value() / k
 	}
+	if t.forecaster != nil && (exceedances || x.Threshold != s.x.Threshold) {
+		t.forecaster.fit(x.Threshold, s.meanY)
+	}
 	if hillX || x.HillThreshold != s.x.HillThreshold {
 		s.x.logExcess, s.x.squaredLogExcess = t.hillX.excess(t.limit(x.HillThreshold), t.formulas.KAlpha)
 	}

@@ -162,8 +162,9 @@ func TestDataWithNoTailGivesNullsAndAFlag(t *testing.T) {
 }
 
 func TestPushDoesNotAllocate(t *testing.T) {
-	for _, n := range []int{1000, 20_000} {
-		tracker, rng := newTracker(t, estimators.DefaultConfig(n)), rand.New(rand.NewPCG(4, 4))
+	for _, c := range []estimators.Config{estimators.DefaultConfig(1000), adaptive(1000), adaptive(20_000)} {
+		n := c.Size
+		tracker, rng := newTracker(t, c), rand.New(rand.NewPCG(4, 4))
 		// AllocsPerRun makes one unmeasured call, which fills the window.
 		allocations := testing.AllocsPerRun(1, func() {
 			for tick := range 3 * n {

@@ -36,7 +36,7 @@ type ranking struct {
 
 // floorShare is the share of the threshold under which a tick is left out of the
 // sets. If the threshold later falls that far, one pass over the window adds them.
-const floorShare = 0.7
+const floorShare = 0.8
 
 func unchanged() topk.Change { return topk.Change{Entered: topk.None, Left: topk.None} }
 

@@ -90,9 +90,8 @@ func (w *Window) Push(x, y float64) (changed bool, err error) {
 	if err := Check(x, y); err != nil {
 		return false, err
 	}
-	if p, ok := w.Standardize(x, y); ok {
-		changed = w.enter(p)
-	}
+	p, ok := w.Standardize(x, y)
+	// The filter goes first, so that the processor can overlap its divisions with the ranking.
 	switch {
 	case w.adaptive != nil:
 		w.adaptive.Update(x, y)
@@ -100,7 +99,7 @@ func (w *Window) Push(x, y float64) (changed bool, err error) {
 		w.scaleX.Update(x)
 		w.scaleY.Update(y)
 	}
-	return changed, nil
+	return ok && w.enter(p), nil
 }
 
 // Standardize returns the Point that pushing x and y would add, or false while

@@ -69,8 +69,10 @@ func place(p window.Point, ux, uy float64) (mark, float64) {
 	}
 	a, b := p.X/ux, p.Y/uy
 	depth, band := max(a, b), 0
-	for band+1 < len(bands) && depth > bands[band+1].depth {
-		band++
+	for i := 1; i < len(bands); i++ {
+		if depth > bands[i].depth { // compiles to no branch, which would be missed often
+			band = i
+		}
 	}
 	closeness := min(a, b) / depth
 	bounded := closeness // in (−1, 1]

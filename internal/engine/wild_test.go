@@ -36,7 +36,7 @@ func TestNoAcceptedTickSpoilsASnapshotOrAMessage(t *testing.T) {
 				if rng.IntN(25) == 0 {
 					size = sizes[rng.IntN(len(sizes))]
 				}
-				if returns[j] = size * rng.NormFloat64(); seed%3 == 0 {
+				if returns[j] = size * rng.NormFloat64(); seed/3%3 == 0 {
 					returns[j] = size * math.Round(rng.NormFloat64())
 				}
 			}

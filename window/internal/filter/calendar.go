@@ -100,8 +100,9 @@ func (c *calendar) sessionSlot() slot {
 // halfHour returns the half hour of the next tick. It looks well inside the next bar,
 // so that jitter in the times cannot change the answer.
 func (c *calendar) halfHour() slot {
-	_, timeOfDay := c.local(c.Last + min(c.Step, 10*minute)*3/2)
-	return slot(timeOfDay / (day / halfHours))
+	const longAgo = 1 << 24 * day // makes any time positive
+	ahead := c.Last + c.Offset + min(c.Step, 10*minute)*3/2
+	return slot(uint64(ahead+longAgo) / (day / halfHours) % halfHours)
 }
 
 // slotAt returns the slot of the next tick, which was expected in one and comes at t.

@@ -3,10 +3,14 @@ package filter
 import "math"
 
 const (
-	priorVisits = 3   // the weight of a factor's starting value
-	mostVisits  = 200 // how many a factor remembers
-	mostFactor  = 1e4
-	seasonCap   = 6 // in scales
+	// A factor moves at the rate seasonGain/(visits + priorVisits). A gain of 1 would
+	// give a plain mean, which is too slow to forget a wrong start.
+	seasonGain  = 2
+	priorVisits = 5
+	mostVisits  = 400
+
+	mostFactor = 1e4
+	seasonCap  = 6 // in scales
 )
 
 // seasons holds each slot's volatility, as a multiple of the usual.
@@ -46,7 +50,7 @@ func (s *seasons) update(at slot, factor, z, visits float64) {
 		s.Visits[at] += visits
 	}
 	s.MeanSquare += slowRate * (square - s.MeanSquare)
-	growth := visits * (square - s.MeanSquare) / (s.MeanSquare * (s.Visits[at] + priorVisits))
+	growth := seasonGain * visits * (square - s.MeanSquare) / (s.MeanSquare * (s.Visits[at] + priorVisits))
 	root := 1 + growth/2 // within 0.2% of √(1 + growth), and faster
 	if growth*growth > 0.01 {
 		root = math.Sqrt(1 + growth)
