@@ -2,6 +2,7 @@ package price
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"cotail/internal/codec/registry"
@@ -30,7 +31,10 @@ type rule struct {
 
 // Compile checks a Spec. A mistake in a rule is a [*RuleError].
 func Compile(spec Spec) (*Mapping, error) {
-	m := &Mapping{groups: defaultShape(), aliases: spec.Aliases}
+	m := &Mapping{groups: defaultShape(), aliases: map[string]string{}}
+	for _, from := range slices.Sorted(maps.Keys(spec.Aliases)) {
+		m.aliases[normalize(from)] = normalize(spec.Aliases[from])
+	}
 	var err error
 	if len(spec.Rules) > 0 {
 		m.groups, err = compileRules(spec.Rules)

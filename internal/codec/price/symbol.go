@@ -8,6 +8,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
+
 	"cotail/internal/codec/jsondoc"
 )
 
@@ -57,6 +59,9 @@ func CheckSymbol(symbol string) error {
 	return nil
 }
 
+// normalize takes off the padding of fixed-width feeds, and gives an accent one spelling.
+func normalize(symbol string) string { return norm.NFC.String(strings.TrimSpace(symbol)) }
+
 // A symbolCache maps the text of a field to its symbol.
 type symbolCache map[string]string
 
@@ -89,7 +94,7 @@ func (d *Decoder) readSymbol(r *symbolReader, e event) (string, *Error) {
 		}
 		symbol = match[1]
 	}
-	symbol = strings.TrimSpace(symbol) // fixed-width feeds pad their symbols
+	symbol = normalize(symbol)
 	if err := CheckSymbol(symbol); err != nil {
 		return "", broken(BadSymbol, "%v is %s, which is no symbol: %v", from, show(v), err)
 	}
