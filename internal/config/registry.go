@@ -63,7 +63,7 @@ func (c *Config) checkFormat(i int) error {
 	case format != "" && !slices.Contains(formats, format):
 		return errorAt(key+".format", "%q is not a format; %s", format, suggest(format, formats))
 	case !isJSON && !hasRegistry:
-		return errorAt(key+".registry", `is missing; %s needs a schema registry, as in registry: {url: "http://localhost:8081"}`, format)
+		return errorAt(key+".registry", `is missing; %s needs one, such as {url: "http://localhost:8081"}`, format)
 	}
 	_, err := c.registryOptions(i)
 	return err

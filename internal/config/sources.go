@@ -114,7 +114,7 @@ func (c *Config) checkSources() error {
 		}
 		for _, name := range c.Sources[i].Names() {
 			if first := c.SourceFor(name); first < i {
-				const problem = "%q is already read by sources[%d], and the first source that matches a topic reads it; put this one before it"
+				const problem = "%q is already read by sources[%d], which comes first; put this one before it"
 				return errorAt(fmt.Sprintf("sources[%d].topic", i), problem, name, first)
 			}
 		}

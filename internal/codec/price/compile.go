@@ -15,7 +15,7 @@ type Mapping struct {
 	registry *registry.Client // nil for JSON
 }
 
-// A group is the rules that have the same events.
+// A group is consecutive rules that have the same events.
 type group struct {
 	each  []path
 	rules []*rule
@@ -53,19 +53,17 @@ func Compile(spec Spec) (*Mapping, error) {
 
 func compileRules(rules []Rule) ([]group, error) {
 	var groups []group
-	var eaches []List
 	for i, r := range rules {
 		c := compiler{index: i}
 		each, compiled := c.each(r.Each), c.rule(&r)
 		if c.err != nil {
 			return nil, c.err
 		}
-		g := slices.IndexFunc(eaches, func(other List) bool { return slices.Equal(other, r.Each) })
-		if g < 0 {
-			g = len(groups)
-			groups, eaches = append(groups, group{each: each}), append(eaches, r.Each)
+		if i == 0 || !slices.Equal(r.Each, rules[i-1].Each) {
+			groups = append(groups, group{each: each})
 		}
-		groups[g].rules = append(groups[g].rules, compiled)
+		last := &groups[len(groups)-1]
+		last.rules = append(last.rules, compiled)
 	}
 	return groups, nil
 }

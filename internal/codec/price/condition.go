@@ -31,7 +31,8 @@ func (c *compiler) conditions(key string, values map[string]List) []condition {
 			c.fail(key+"."+text, "%w", err)
 		}
 		if len(values[text]) == 0 {
-			c.fail(key+"."+text, `has no value; give one, or "*" for any. For a field that must be null or absent, write unless: {%s: "*"}`, text)
+			const advice = `give one, or "*" for any. For a field that must be null or absent, write unless: {%s: "*"}`
+			c.fail(key+"."+text, "has no value; "+advice, text)
 		}
 		conditions = append(conditions, condition{p, parsePatterns(values[text])})
 	}

@@ -150,7 +150,7 @@ func TestConditions(t *testing.T) {
 func TestTheFirstRuleThatFindsAPriceReadsAnEvent(t *testing.T) {
 	expect(t, `[{symbol: =A, price: a}, {each: $, symbol: =B, price: b}, {symbol: =C, price: c}]`, map[string]string{
 		`{"a":1,"b":2}`: "A record 1",
-		`{"b":2}`:       "B record 2",
+		`{"b":2,"c":3}`: "B record 2",
 		`{"c":3}`:       "C record 3",
 	})
 }

@@ -76,7 +76,7 @@ func asExpected(p price.Price) string {
 		at = at.Add(1)
 	}
 	when := at.Format(time.RFC3339Nano)
-	if p.RecordTime && at.Equal(recordTime) {
+	if at.Equal(recordTime) {
 		when = "-"
 	}
 	return p.Symbol + " " + when + " " + strconv.FormatFloat(p.Value, 'g', 14, 64)

@@ -67,7 +67,8 @@ func parsePath(text string) (path, error) {
 		var known bool
 		p.origin, known = origins[word]
 		if !known {
-			return p, fmt.Errorf(`%q is unknown; use $, $key, $header.NAME, $topic, $time, $name or $type, or ["%s"] for a field of that name`, word, word)
+			const names = "$, $key, $header.NAME, $topic, $time, $name or $type"
+			return p, fmt.Errorf(`%q is unknown; use %s, or ["%s"] for a field of that name`, word, names, word)
 		}
 		rest = text[len(word):]
 	} else if !strings.HasPrefix(text, "[") && !strings.HasPrefix(text, ".") {

@@ -50,8 +50,6 @@ type Price struct {
 	Time   int64   // Unix ns; for a candle, the last nanosecond before its end
 	Value  float64 // positive and finite, unless Skip is set
 	Skip   Skip
-	// RecordTime is set if Time is that of the record, and not from its value.
-	RecordTime bool
 }
 
 // Skip is why a price must be counted and not used. It is zero for a valid price.

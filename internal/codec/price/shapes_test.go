@@ -40,7 +40,7 @@ func brief(prices []price.Price, err error) string {
 	for _, p := range prices {
 		at := time.Unix(0, p.Time).UTC().Format(time.RFC3339Nano)
 		at = strings.TrimSuffix(strings.TrimPrefix(at, "2026-03-02T14:"), "Z")
-		if p.RecordTime && p.Time == recordTime.UnixNano() {
+		if p.Time == recordTime.UnixNano() {
 			at = "record"
 		}
 		if p.Skip != 0 {

@@ -86,7 +86,8 @@ func (c *compiler) layout(format string) string {
 	layout := strftime.Replace(format)
 	hasDate := strings.Contains(layout, "06") && strings.Contains(layout, "02")
 	if format != "" && (!hasDate || strings.Contains(layout, "%") || strings.ContainsAny(format, "0123456789")) {
-		c.fail("time_format", "%q is not a format with a date; build it of %s", format, "%Y %y %m %b %d %a %H %I %p %M %S %S.%f %z %:z")
+		const directives = "%Y %y %m %b %d %a %H %I %p %M %S %S.%f %z %:z"
+		c.fail("time_format", "%q is not a format with a date; build it of %s", format, directives)
 	}
 	return layout
 }
@@ -98,8 +99,7 @@ func (d *Decoder) readTime(r *timeReader, e event, p *Price) *Error {
 		return missingTime(r.field)
 	}
 	t, ok := d.message.Time, true
-	p.RecordTime = from.path.origin == fromRecordTime
-	if !p.RecordTime {
+	if from.path.origin != fromRecordTime {
 		t, ok = r.parse(v, &d.times)
 	}
 	if !ok {

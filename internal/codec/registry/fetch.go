@@ -21,6 +21,8 @@ type source struct {
 
 type reference struct{ name, text string }
 
+type referenceSet map[sr.SchemaReference]bool
+
 // fetch asks each server in turn until one gives an answer.
 func (c *Client) fetch(ctx context.Context, id schemaID) (s source, err error) {
 	for range c.servers {
@@ -46,11 +48,11 @@ func fetchFrom(ctx context.Context, server *sr.Client, id schemaID) (s source, e
 	}
 	// A schema stays in use after a version that it refers to is soft-deleted.
 	ctx = sr.WithParams(ctx, sr.ShowDeleted)
-	err = s.addReferences(ctx, server, s.References, map[sr.SchemaReference]bool{})
+	err = s.addReferences(ctx, server, s.References, referenceSet{})
 	return s, err
 }
 
-func (s *source) addReferences(ctx context.Context, server *sr.Client, references []sr.SchemaReference, seen map[sr.SchemaReference]bool) error {
+func (s *source) addReferences(ctx context.Context, server *sr.Client, references []sr.SchemaReference, seen referenceSet) error {
 	for _, r := range references {
 		if seen[r] {
 			continue

@@ -17,7 +17,7 @@ import (
 )
 
 // anyRegistry returns the URL of a fake, or of the empty registry that
-// COTAIL_TEST_REGISTRY names.
+// COTAIL_TEST_REGISTRY names, such as Apicurio's http://127.0.0.1:8080/apis/ccompat/v6.
 func anyRegistry(t *testing.T) string {
 	t.Helper()
 	if url := os.Getenv("COTAIL_TEST_REGISTRY"); url != "" {

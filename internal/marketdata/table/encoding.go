@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -43,7 +44,11 @@ func (s *Source) decoded(enc Encoding) (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	if kind := unsupportedFormat(head); kind != "" {
+	switch kind := unsupportedFormat(head); kind {
+	case "":
+	case "JSON":
+		return nil, errors.New("this is JSON, but not a recording with one message a line; jq -c . makes it one")
+	default:
 		return nil, fmt.Errorf("this is %s, not a table that can be read; save the prices as CSV, Parquet or .xlsx", kind)
 	}
 	name, mark := byteOrderMark(head)
