@@ -25,8 +25,8 @@ func capped(v float64) float64 {
 type forecaster struct {
 	knownAlpha bool // the tail is then the Pareto one that the user asked for
 	tail       generalizedPareto
-	x, y       largestSums // of each series' K largest
-	followsY   bool        // few pairs need y, so it is kept only once it has been asked for
+	x          largestSums  // of the exceedances
+	y          *largestSums // the same for Y; few pairs need it, so it is nil until asked for
 	moments    Moments
 
 	// What follows from the window's largest.
@@ -41,14 +41,14 @@ func newForecaster(c Config) *forecaster {
 
 // valueAtRiskY returns the value at risk of Y, in the units of w.
 func (f *forecaster) valueAtRiskY(w *window.Window) float64 {
-	if !f.followsY {
-		f.followsY = true
+	if f.y == nil {
+		f.y = new(largestSums)
 		for p := range w.Members(window.ExceedancesY) {
 			f.y.add(p.Y, +1)
 		}
 	}
 	_, margin := w.Margins()
-	valueAtRisk, _ := f.tail.forecast(&f.y, margin.Threshold)
+	valueAtRisk, _ := f.tail.forecast(f.y, margin.Threshold)
 	return valueAtRisk
 }
 

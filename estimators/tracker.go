@@ -168,7 +168,7 @@ func (t *Tracker) applySwaps() {
 	if hillY {
 		t.hillY.swap(t.limit(entered.Y), t.limit(left.Y))
 	}
-	if t.forecaster != nil && t.forecaster.followsY {
+	if t.forecaster != nil && t.forecaster.y != nil {
 		t.forecaster.applySwapY(t.window)
 	}
 	t.refresh(exceedances, hillX, hillY)

@@ -39,15 +39,29 @@ type heap struct {
 	nodes  []node
 	mirror uint64
 	// places is indexed by the low bits of an ID, and shared by both heaps of a
-	// Set. It holds index+1, complemented in the mirrored heap; 0 is absent.
-	places []int32
+	// Set. It holds index%stride + 1, complemented in the mirrored heap; 0 is absent.
+	places []int16
+}
+
+// stride keeps a place within two bytes, as places are much of a Set's memory. Only
+// in a longer heap does finding an ID take more than one try.
+const stride = 1 << 14
+
+// find returns the index of the node with an ID, given its remainder, or else −1.
+func (h *heap) find(id uint64, remainder int) int {
+	for i := remainder; uint(i) < uint(len(h.nodes)); i += stride {
+		if h.nodes[i].id^h.mirror == id {
+			return i
+		}
+	}
+	return -1
 }
 
 func (h *heap) flip(n node) node { return node{n.key ^ h.mirror, n.id ^ h.mirror} }
 
 func (h *heap) at(i int) node { return h.flip(h.nodes[i]) }
 
-func (h *heap) place(id uint64) *int32 { return &h.places[id&uint64(len(h.places)-1)] }
+func (h *heap) place(id uint64) *int16 { return &h.places[id&uint64(len(h.places)-1)] }
 
 func (h *heap) push(n node) {
 	h.nodes = append(h.nodes, node{})
@@ -68,7 +82,7 @@ func (h *heap) set(i int, n node) {
 	nodes, places, mirror := h.nodes, h.places, h.mirror
 	store := func(i int, n node) {
 		nodes[i] = n
-		places[(n.id^mirror)&uint64(len(places)-1)] = int32(i+1) ^ int32(mirror)
+		places[(n.id^mirror)&uint64(len(places)-1)] = int16(i&(stride-1)+1) ^ int16(mirror)
 	}
 	n = h.flip(n)
 	start := i

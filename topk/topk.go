@@ -29,14 +29,14 @@ type Set struct {
 }
 
 // New returns an empty Set that tracks its k largest values, with room for
-// size values in all. The IDs held at one time must differ by less than span,
+// size values in all; more make it allocate. The IDs held at one time must differ by less than span,
 // which lets an array stand in for a map: a sliding window of n values, numbered
 // by a counter, has size and span n.
 func New(k, size, span int) *Set {
 	if k < 0 || span < 1 || span > math.MaxInt32 {
 		panic(fmt.Sprintf("topk: k %d or span %d out of range", k, span))
 	}
-	places := make([]int32, 1<<bits.Len(uint(span-1)))
+	places := make([]int16, 1<<bits.Len(uint(span-1)))
 	return &Set{
 		k:    k,
 		top:  heap{nodes: make([]node, 0, k), places: places},
@@ -166,7 +166,8 @@ func (s *Set) release(id ID) (*heap, int) {
 	if *place < 0 {
 		h, i = &s.rest, int(^*place)-1
 	}
-	if i < 0 || h.at(i).id != uint64(id) {
+	i = h.find(uint64(id), i)
+	if i < 0 {
 		panic("topk: the ID is not held")
 	}
 	*place = 0

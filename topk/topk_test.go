@@ -116,3 +116,19 @@ func TestMisusePanics(t *testing.T) {
 		})
 	}
 }
+
+func TestAnIDIsFoundAnywhereInALongHeap(t *testing.T) {
+	const n, k = 80_000, 40_000
+	s := topk.New(k, 100, n)
+	for id := range topk.ID(n) {
+		s.Insert(id, float64(id*7919%n))
+	}
+	for id := range topk.ID(n) {
+		if id*7919%n%2 == 1 {
+			s.Remove(id)
+		}
+	}
+	if s.Len() != k || s.Min() != 0 || s.Max() != n-2 {
+		t.Errorf("%d values are left, from %v to %v", s.Len(), s.Min(), s.Max())
+	}
+}

@@ -32,10 +32,11 @@ type ranking struct {
 	// Most ticks are so far below the threshold that they are left out of the sets.
 	floor                  float64 // a value under it is left out
 	omitted, omittedBefore float64 // the largest left out on this lap of the ring, and on the last
+	room                   int     // how many ticks the sets hold before those under the floor are taken out
 }
 
 // floorShare is the share of the threshold under which a tick is left out of the
-// sets. If the threshold later falls that far, one pass over the window adds them.
+// sets. If the threshold later falls that far, one pass over the window adds more.
 const floorShare = 0.8
 
 func unchanged() topk.Change { return topk.Change{Entered: topk.None, Left: topk.None} }
@@ -48,7 +49,8 @@ func newRanking(c Config, ring int) ranking {
 		margin: Margin{Largest: math.Inf(-1)},
 		floor:  math.Inf(-1), omitted: math.Inf(-1), omittedBefore: math.Inf(-1),
 	}
-	size := c.Size
+	size := min(ks[0]*9/4+16, c.Size)
+	r.room = size
 	for _, k := range ks {
 		r.sets = append(r.sets, topk.New(k, size, ring))
 		size = k
@@ -77,6 +79,9 @@ func (r *ranking) slide(id topk.ID, value float64) bool {
 		step.Left = topk.None
 	}
 	r.swapped = 0
+	if r.sets[0].Len() >= r.room && step.Left == topk.None && step.Entered != topk.None {
+		r.prune(id)
+	}
 	return step != unchanged() && r.rerank(step, id)
 }
 
@@ -96,7 +101,7 @@ func (r *ranking) rerank(step topk.Change, newest topk.ID) bool {
 		return false
 	}
 	if math.IsNaN(now) || now <= r.omitted || now <= r.omittedBefore {
-		r.admitAll(newest)
+		r.admit(newest)
 	}
 	r.margin = Margin{
 		Threshold:     r.sets[r.exceed].Threshold(),
@@ -104,10 +109,7 @@ func (r *ranking) rerank(step topk.Change, newest topk.ID) bool {
 		HillThreshold: r.sets[r.fit].Threshold(),
 		Largest:       r.largest(),
 	}
-	r.floor = floorShare * outer.Threshold()
-	if r.floor <= 0 {
-		r.floor = math.Inf(-1)
-	}
+	r.floor = floorUnder(outer.Threshold())
 	return true
 }
 
@@ -141,18 +143,48 @@ func (r *ranking) apply(set *topk.Set, step topk.Change) topk.Change {
 	}
 }
 
-// admitAll takes in the ticks that were left out. None belongs in the top, as the
-// threshold was above them all until this tick.
-func (r *ranking) admitAll(newest topk.ID) {
+// admit takes in the largest of the ticks that were left out. None belongs in the top,
+// as the threshold was above them all until this tick.
+func (r *ranking) admit(newest topk.ID) {
 	if math.IsInf(max(r.omitted, r.omittedBefore), -1) {
 		return
 	}
-	for id := max(newest-r.size+1, 0); id <= newest; id++ {
-		if held, _ := r.sets[0].Holds(id); !held {
-			r.sets[0].Insert(id, r.value(id))
+	outer, oldest, largest := r.sets[0], max(newest-r.size+1, 0), math.Inf(-1)
+	for id := oldest; id <= newest; id++ {
+		if held, _ := outer.Holds(id); !held {
+			largest = max(largest, r.value(id))
 		}
 	}
 	r.omitted, r.omittedBefore = math.Inf(-1), math.Inf(-1)
+	for id := oldest; id <= newest; id++ {
+		switch held, _ := outer.Holds(id); {
+		case held:
+		case r.value(id) >= floorUnder(largest):
+			outer.Insert(id, r.value(id))
+		default:
+			r.omitted = max(r.omitted, r.value(id))
+		}
+	}
+}
+
+// prune takes out the ticks before newest that the floor has risen above, as it does
+// while a window fills. If that frees little, the sets get more room.
+func (r *ranking) prune(newest topk.ID) {
+	outer := r.sets[0]
+	for id := max(newest-r.size+1, 0); id < newest; id++ {
+		if held, _ := outer.Holds(id); held && r.value(id) < r.floor {
+			outer.Remove(id)
+			r.omitted = max(r.omitted, r.value(id))
+		}
+	}
+	r.room = max(r.room, outer.Len()*9/8+1)
+}
+
+func floorUnder(threshold float64) float64 {
+	if threshold > 0 {
+		return floorShare * threshold
+	}
+	return math.Inf(-1)
 }
 
 // slot is where a tick lies in a ring whose length is a power of two.
