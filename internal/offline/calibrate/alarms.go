@@ -6,10 +6,10 @@ import (
 	"strconv"
 
 	"cotail/alerts"
-	"cotail/estimators"
 	"cotail/internal/engine"
 	"cotail/internal/marketdata/simulate"
 	"cotail/internal/offline/parallel"
+	"cotail/window"
 )
 
 // A Volatility multiplies both series of a market, on top of its own clusters.
@@ -20,15 +20,12 @@ type Volatility struct {
 
 // Volatilities are the patterns under which false alarms are counted.
 func Volatilities() []Volatility {
-	const (
-		regime = 2000 // ticks between steps up and down
-		day    = 78   // five-minute bars
-	)
+	const regime = 2000 // ticks between steps up and down
 	return []Volatility{
 		{"clusters", func(int) float64 { return 1 }},
 		{"fourfold jumps", func(tick int) float64 { return 1 + 3*float64(tick/regime%2) }},
 		{"time of day", func(tick int) float64 { // three times midday's at the open, twice at the close
-			t := float64(tick%day) / (day - 1)
+			t := float64(tick%sessionBars) / (sessionBars - 1)
 			return 1 + 2*math.Exp(-10*t) + math.Exp(-10*(1-t))
 		}},
 	}
@@ -44,9 +41,10 @@ type AlarmStudy struct {
 	Dependences  []simulate.Dependence
 	Volatilities []Volatility
 	Windows      []int
-	Settings     []float64 // of false_alarm_every
-	Drop         bool      // count tdc_drop, not tdc_jump
-	Ticks        int       // of each market
+	Settings     []float64     // of false_alarm_every
+	Drop         bool          // count tdc_drop, not tdc_jump
+	Ticks        int           // of each market
+	Filter       window.Filter // the default one if empty
 	Seed         uint64
 }
 
@@ -90,7 +88,9 @@ func (s AlarmStudy) count(market *simulate.Market, volatility Volatility) (ratio
 	engines, fired := make([]*engine.Engine, len(s.Windows)), make([]map[string]float64, len(s.Windows))
 	for w, size := range s.Windows {
 		fired[w] = map[string]float64{}
-		if engines[w], err = engine.New("x/y", engine.Settings{Config: estimators.DefaultConfig(size), Rules: s.rules()}); err != nil {
+		pair := settings(size, s.Filter)
+		pair.Rules = s.rules()
+		if engines[w], err = engine.New("x/y", pair); err != nil {
 			return nil, err
 		}
 	}
@@ -109,7 +109,7 @@ func (s AlarmStudy) count(market *simulate.Market, volatility Volatility) (ratio
 		}
 	}
 	for w, size := range s.Windows {
-		watched, row := float64(s.Ticks-estimators.DefaultConfig(size).TicksToFill()), []float64{}
+		watched, row := float64(s.Ticks-settings(size, s.Filter).TicksToFill()), []float64{}
 		for i, rule := range s.rules() {
 			row = append(row, watched/fired[w][rule.Name]/s.Settings[i])
 		}

@@ -4,11 +4,13 @@
 package calibrate
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
 	"cotail/internal/engine"
 	"cotail/internal/marketdata/simulate"
+	"cotail/window"
 )
 
 func gaussian(rho float64) simulate.Dependence {
@@ -33,6 +35,19 @@ func newMarket(seed uint64, before, after simulate.Dependence, changeAt int) *si
 	return simulate.New(simulate.Spec{Seed: seed, Series: 2, Volatility: 0.01, Before: before, After: after, ChangeAt: changeAt})
 }
 
+// sessionBars is the five-minute bars in a day.
+const sessionBars = 78
+
+// newTick gives a tick the time of the i-th five-minute bar. So the adaptive filter
+// learns seasons on every market, and their errors count even where there are none.
 func newTick(i int, x, y float64) engine.Tick {
-	return engine.Tick{Time: time.Unix(int64(i), 0), X: x, Y: y}
+	seconds := int64(i/sessionBars)*86_400 + int64(i%sessionBars)*300
+	return engine.Tick{Time: time.Unix(seconds, 0), X: x, Y: y}
+}
+
+// settings are the default ones for a window and a filter, which may be left empty.
+func settings(size int, filter window.Filter) engine.Settings {
+	s := engine.DefaultSettings(size)
+	s.Filter = cmp.Or(filter, s.Filter)
+	return s
 }

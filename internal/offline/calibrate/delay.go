@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"cotail/alerts"
-	"cotail/estimators"
 	"cotail/internal/engine"
 	"cotail/internal/marketdata/simulate"
 	"cotail/internal/offline/parallel"
@@ -45,8 +44,9 @@ const (
 // A DelayStudy times the default rule, and its rivals, on changes of dependence.
 type DelayStudy struct {
 	Changes []Change
-	Runs    int // of each change
-	Ticks   int // of no change, on which the rivals are tuned
+	Runs    int           // of each change
+	Ticks   int           // of no change, on which the rivals are tuned
+	Filter  window.Filter // the default one if empty
 	Seed    uint64
 }
 
@@ -59,12 +59,14 @@ type Delay struct {
 	// Ticks is each method's delays, sorted; +Inf where it missed the change. Runs
 	// in which its false alarm was firing at the change are left out.
 	Ticks [methods][]float64
+
+	filter window.Filter
 }
 
 // Run returns a Delay for each change.
 func (s DelayStudy) Run(ctx context.Context) ([]Delay, error) {
 	return parallel.Map(ctx, s.Changes, func(_ context.Context, i int, change Change) (Delay, error) {
-		d, seed := Delay{Change: change}, s.Seed<<40+uint64(i+1)<<32
+		d, seed := Delay{Change: change, filter: s.Filter}, s.Seed<<40+uint64(i+1)<<32
 		limits, err := d.tuneRivals(newMarket(seed, change.Before, change.Before, 0), s.Ticks)
 		for run := 1; run <= s.Runs && err == nil; run++ {
 			err = d.addRun(newMarket(seed+uint64(run), change.Before, change.After, changeAt), limits)
@@ -78,20 +80,22 @@ func (s DelayStudy) Run(ctx context.Context) ([]Delay, error) {
 
 // runMethods gives every method the same ticks, for as long as visit returns true. The
 // detector's statistic is 1 while its alert is firing, and otherwise 0.
-func runMethods(market *simulate.Market, visit func(tick int, statistics *[methods]float64) bool) error {
-	config := estimators.DefaultConfig(delayWindow)
-	e, err := engine.New("x/y", engine.Settings{Config: config, FalseAlarmEvery: delaySetting})
+func (d *Delay) runMethods(market *simulate.Market, visit func(tick int, statistics *[methods]float64) bool) error {
+	pair := settings(delayWindow, d.filter)
+	pair.FalseAlarmEvery = delaySetting
+	e, err := engine.New("x/y", pair)
 	if err != nil {
 		return err
 	}
 	var others rivals
-	if others.window, err = window.New(config.Config); err != nil {
+	if others.window, err = window.New(pair.Config.Config); err != nil {
 		return err
 	}
 	var statistics [methods]float64
 	for tick := 0; ; tick++ {
 		r := market.Next()
-		out, err := e.Step(newTick(tick, r[0], r[1]))
+		next := newTick(tick, r[0], r[1])
+		out, err := e.Step(next)
 		if err != nil {
 			return err
 		}
@@ -101,6 +105,7 @@ func runMethods(market *simulate.Market, visit func(tick int, statistics *[metho
 				statistics[Detector] = 1
 			}
 		}
+		others.window.SetTime(next.Time)
 		statistics[Correlation], statistics[EmpiricalTDC], err = others.push(r[0], r[1])
 		if err != nil || !visit(tick, &statistics) {
 			return err
@@ -113,7 +118,7 @@ func (d *Delay) tuneRivals(market *simulate.Market, ticks int) ([methods]alarm, 
 	alarms := [methods]alarm{Detector: {limit: 1}}
 	var recorded [methods][]float32
 	detector, fired := alarms[Detector], 0
-	err := runMethods(market, func(tick int, statistics *[methods]float64) bool {
+	err := d.runMethods(market, func(tick int, statistics *[methods]float64) bool {
 		if fresh := detector.step(statistics[Detector]); tick >= changeAt {
 			if fresh {
 				fired++
@@ -134,7 +139,7 @@ func (d *Delay) tuneRivals(market *simulate.Market, ticks int) ([methods]alarm, 
 // addRun adds the delays of one run.
 func (d *Delay) addRun(market *simulate.Market, alarms [methods]alarm) error {
 	var done [methods]bool
-	return runMethods(market, func(tick int, statistics *[methods]float64) bool {
+	return d.runMethods(market, func(tick int, statistics *[methods]float64) bool {
 		for m := range alarms {
 			fired, delay := alarms[m].step(statistics[m]), tick-changeAt+1
 			switch {

@@ -10,14 +10,16 @@ import (
 	"github.com/alecthomas/kong"
 
 	"cotail/internal/offline/calibrate"
+	"cotail/window"
 )
 
 type reportCmd struct {
-	Seed  uint64 `default:"2" help:"Seed of the markets. The detector was tuned with 1."`
-	Ticks int    `default:"10000000" help:"Ticks of each market on which false alarms are counted."`
-	Runs  int    `default:"2000" help:"Runs of each change."`
-	Only  string `default:"both" enum:"both,alarms,delays" help:"Which tables to print: both, alarms or delays."`
-	Drop  bool   `help:"Count the false alarms of tdc_drop, not tdc_jump."`
+	Seed   uint64        `default:"2" help:"Seed of the markets. The detector was tuned with 1."`
+	Ticks  int           `default:"10000000" help:"Ticks of each market on which false alarms are counted."`
+	Runs   int           `default:"2000" help:"Runs of each change."`
+	Only   string        `default:"both" enum:"both,alarms,delays" help:"Which tables to print: both, alarms or delays."`
+	Filter window.Filter `default:"adaptive" help:"Volatility filter."`
+	Drop   bool          `help:"Count the false alarms of tdc_drop, not tdc_jump."`
 }
 
 func (c *reportCmd) Validate() error {
@@ -32,7 +34,7 @@ func (c *reportCmd) Run(ctx context.Context) error {
 		study := calibrate.AlarmStudy{
 			Dependences: calibrate.Dependences(), Volatilities: calibrate.Volatilities(),
 			Windows: []int{250, 1000, 5000}, Settings: []float64{1000, 5000, 50000},
-			Drop: c.Drop, Ticks: c.Ticks, Seed: c.Seed,
+			Drop: c.Drop, Ticks: c.Ticks, Filter: c.Filter, Seed: c.Seed,
 		}
 		spacings, err := study.Run(ctx)
 		if err != nil {
@@ -41,7 +43,7 @@ func (c *reportCmd) Run(ctx context.Context) error {
 		fmt.Println(study.Markdown(spacings))
 	}
 	if c.Only != "alarms" {
-		study := calibrate.DelayStudy{Changes: calibrate.Changes(), Runs: c.Runs, Ticks: c.Ticks / 3, Seed: c.Seed}
+		study := calibrate.DelayStudy{Changes: calibrate.Changes(), Runs: c.Runs, Ticks: c.Ticks / 3, Filter: c.Filter, Seed: c.Seed}
 		delays, err := study.Run(ctx)
 		if err != nil {
 			return err
