@@ -11,7 +11,7 @@ func init() {
 }
 
 type inspectCmd struct {
-	Files  []string   `arg:"" name:"file" help:"Price files: text, a recording of a topic, .xlsx, .gz or .zip, or - for standard input."`
+	Files  []string   `arg:"" name:"file" help:"Price files (text, a recording of a topic, .xlsx, .parquet, .gz or .zip), folders of them, or - for standard input."`
 	JSON   bool       `help:"Print a line of JSON for each series."`
 	Config string     `placeholder:"PATH" help:"A YAML config, for the sources that read a recording."`
 	Input  inputFlags `embed:""`

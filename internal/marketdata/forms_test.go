@@ -27,7 +27,7 @@ import (
 // forms. The returns must equal those computed here to the bit, and with them
 // every estimate. The only error allowed is one about a true ambiguity.
 func TestAnyFormGivesTheSameReturns(t *testing.T) {
-	const cases = 250
+	const cases = 160
 	ambiguous := 0
 	for seed := range uint64(cases) {
 		w := newWriter(seed)

@@ -58,7 +58,18 @@ func (r row) looksLikeData() bool {
 	if time < 0 {
 		time = slices.IndexFunc(r.cells, func(s string) bool { return cell.Classify(s) == cell.Plain })
 	}
+	if time < 0 || !r.hasNumberBeside(time) {
+		time = slices.IndexFunc(r.cells, isClock)
+	}
 	return time >= 0 && r.hasNumberBeside(time)
+}
+
+func isClock(text string) bool {
+	if !strings.Contains(text, ":") {
+		return false
+	}
+	_, ok := cell.Clock(text, 0)
+	return ok
 }
 
 // sample reads the top of the table with the separator that makes most rows

@@ -65,7 +65,7 @@ func (r *reader) findTimeOfDay(rows []row) (timeColumn, bool) {
 	for c, text := range last.cells {
 		t := newTimeColumn(c)
 		t.format, t.example = cell.TimeFormat{Notation: cell.TimeOfDay, Day: day}, text
-		if dated && strings.Contains(text, ":") && t.isIn(last) {
+		if dated && isClock(text) {
 			return t, true
 		}
 	}
