@@ -36,9 +36,10 @@ func monitorService(name, program, options string) *service {
 // measureService also runs the program that COTAIL_BASELINE names, if any, to compare two builds.
 func measureService(ctx context.Context, w *workspace) ([]row, error) {
 	bare, cotail := bareService(), monitorService("cotail", w.monitor, "")
-	thinned := monitorService("With an estimate for every tenth tick", w.monitor, "estimate_every: 1s,")
-	thinned.thinned = 10
-	variants := []*service{thinned, monitorService("With every estimate, and snappy", w.monitor, "compression: snappy,")}
+	tenth := monitorService("With an estimate for every tenth tick", w.monitor, "estimate_every: 1s,")
+	hundredth := monitorService("For every hundredth", w.monitor, "estimate_every: 10s,")
+	tenth.thinned, hundredth.thinned = 10, 100
+	variants := []*service{tenth, hundredth, monitorService("With every estimate, uncompressed", w.monitor, "compression: none,")}
 	if program := os.Getenv("COTAIL_BASELINE"); program != "" {
 		variants = append(variants, monitorService("The baseline", program, ""))
 	}

@@ -23,22 +23,6 @@ const (
 	writeAttempts = 6
 )
 
-// Compressions are the names that [Options] takes.
-var Compressions = []string{"none", "gzip", "snappy", "lz4", "zstd"}
-
-// compressors are shared by all clients, since each holds a pool of large encoders.
-var compressors = map[string]kgo.Compressor{
-	"gzip":   newCompressor(kgo.GzipCompression()),
-	"snappy": newCompressor(kgo.SnappyCompression()),
-	"lz4":    newCompressor(kgo.Lz4Compression()),
-	"zstd":   newCompressor(kgo.ZstdCompression().WithLevel(1)), // the fastest
-}
-
-func newCompressor(codec kgo.CompressionCodec) kgo.Compressor {
-	compressor, _ := kgo.DefaultCompressor(codec, kgo.NoCompression()) // it fails only on an unknown codec
-	return compressor
-}
-
 // A writerPool lends kgo clients, each to one flush at a time. A flush so gets
 // whole batches, and neither waits for another's records nor fails with them.
 // A client that has failed is closed, and with it whatever it had yet to send.
