@@ -100,8 +100,8 @@ groups:
           or cotail_lost_ticks_total > 0 and time() - process_start_time_seconds < 3600
         labels: {severity: warning}
         annotations:
-          summary: "Ticks were deleted before {{ $labels.instance }} read them."
-          description: Their pairs carry on with a gap. Keep the tick topic for longer than the longest outage.
+          summary: "Kafka has lost ticks of {{ $labels.instance }}."
+          description: Their pairs carry on with a gap. The log says whether retention, compaction, an unclean election or corruption was the cause.
 
   - name: cotail-state
     rules:
