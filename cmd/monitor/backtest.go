@@ -23,23 +23,28 @@ type backtestCmd struct {
 	Files []string `arg:"" name:"file" help:"Price files; - is standard input. The first series is X, each other one a Y."`
 	JSON  bool     `help:"Print a JSON line for each pair in place of the tables."`
 
+	Book     bookFlags     `embed:""`
 	Report   reportFlag    `embed:""`
 	Settings settingsFlags `embed:""`
 	Input    inputFlags    `embed:""`
 }
 
 func (*backtestCmd) Help() string {
-	return `It counts the ticks on which X broke var_x, in all, by time of day and by volatility, and tests their number and their independence. It compares es_x and mes with the losses on those ticks, and gives the FZ0 score and the Basel traffic light. Historical simulation on the same window stands beside it.
+	return `It counts the ticks on which X broke var_x, in all, by time of day and by volatility, and tests their number and their independence. It compares es_x and mes with the losses on those ticks, and gives the FZ0 score and the Basel traffic light. Historical simulation on the same window stands beside it. With --book it tests the book's var and es in their place, and each holding's contribution.
 
 Example:
 
     monitor backtest spy.csv tlt.csv
-    monitor backtest index.csv stocks.csv --p 0.025 --json`
+    monitor backtest index.csv stocks.csv --p 0.025 --json
+    monitor backtest index.csv stocks.csv --book equities --positions positions.csv`
 }
 
 func (c *backtestCmd) Run(ctx context.Context, con console) error {
 	if err := c.Report.check(c.Files); err != nil {
 		return err
+	}
+	if c.Book.wanted() {
+		return c.runBook(ctx, con)
 	}
 	jobs, err := loadJobs(ctx, con, c.Settings, c.Input, c.Files)
 	if err != nil {

@@ -89,10 +89,10 @@ func (b *Book) Step(row returns.Row) (Output, error) {
 	if !b.ready() {
 		return Output{}, nil
 	}
-	if weighed {
-		b.addEvidence(evidence)
+	if !weighed {
+		return Output{&b.estimate, b.evaluateRules(nil)}, nil
 	}
-	return Output{&b.estimate, b.evaluateRules()}, nil
+	return Output{&b.estimate, b.evaluateRules(&evidence)}, nil
 }
 
 func (b *Book) checkRow(row *returns.Row) error {

@@ -10,7 +10,6 @@ import (
 
 	"cotail/alerts"
 	"cotail/internal/format/humanize"
-	"cotail/internal/format/nullable"
 )
 
 const (
@@ -86,30 +85,17 @@ func (b *Book) behind(when string) (symbols []string, lead string) {
 	if when == WhenStale {
 		return b.estimate.Stale, "The stale holdings include"
 	}
-	parts, lead := b.estimate.Contributions, "The largest parts of the shortfall are those of"
+	part, lead := func(c Contribution) float64 { return float64(c.ES) }, "The largest parts of the shortfall are those of"
 	if when == whenLoss {
-		parts, lead = b.lastLosses(), "The largest losses were on"
+		part, lead = func(c Contribution) float64 { return c.Loss }, "The largest losses were on"
 	}
-	for _, part := range parts {
-		if part.ES > 0 {
-			symbols = append(symbols, part.Symbol)
+	descending := func(a, b Contribution) int { return cmp.Compare(part(b), part(a)) }
+	for _, c := range slices.SortedStableFunc(slices.Values(b.estimate.Contributions), descending) {
+		if part(c) > 0 {
+			symbols = append(symbols, c.Symbol)
 		}
 	}
 	return symbols, lead
-}
-
-// lastLosses returns what each holding lost on the last tick, in the place of its
-// shortfall, the largest first.
-func (b *Book) lastLosses() []Contribution {
-	var losses []Contribution
-	slot := b.history.slot(b.history.newest())
-	for _, h := range b.portfolio.holdings {
-		if h.priced {
-			losses = append(losses, Contribution{Symbol: h.Symbol, ES: nullable.Float(-h.value * h.asset.returns[slot])})
-		}
-	}
-	slices.SortFunc(losses, largestFirst)
-	return losses
 }
 
 // outlook ends every firing alert: what the book stands to lose, and what that

@@ -56,6 +56,7 @@ type Contribution struct {
 	Symbol string         `json:"symbol"`
 	Value  float64        `json:"value"`
 	ES     nullable.Float `json:"es"`
+	Loss   float64        `json:"loss"` // on the last tick
 }
 
 // WhatIf is the book's loss on a tick in which X falls by a chosen amount.

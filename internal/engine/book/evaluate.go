@@ -12,8 +12,8 @@ import (
 // A ruleState is a rule and how far it has come.
 type ruleState struct {
 	Rule
-	figure *figure       // nil for a jump
-	limits pooled.Limits // of a jump
+	figure *figure      // nil for a jump
+	limit  pooled.Limit // of a jump
 	progress
 }
 
@@ -31,28 +31,21 @@ type progress struct {
 func newRuleState(r Rule, size int) ruleState {
 	s := ruleState{Rule: r, figure: figureOf(r.When)}
 	if s.figure == nil {
-		s.limits = pooled.LimitsFor(r.FalseAlarmEvery, size)
+		s.limit = pooled.LimitFor(r.FalseAlarmEvery, size)
 	}
 	return s
 }
 
-func (b *Book) addEvidence(e pooled.Evidence) {
-	for i := range b.rules {
-		if r := &b.rules[i]; r.figure == nil {
-			r.Sums.Add(e, b.history.newest(), r.limits)
-		}
-	}
-}
-
-// evaluateRules returns the alerts that the estimate fires or resolves.
-func (b *Book) evaluateRules() []alerts.Alert {
+// evaluateRules returns the alerts that the estimate fires or resolves. The
+// evidence is that of a new tick, or nil.
+func (b *Book) evaluateRules(evidence *pooled.Evidence) []alerts.Alert {
 	var due []alerts.Alert
 	for i := range b.rules {
 		r := &b.rules[i]
-		if r.figure == nil {
-			due = b.evaluateJump(r, due)
-		} else {
+		if r.figure != nil {
 			due = b.evaluateLevel(r, due)
+		} else if evidence != nil {
+			due = b.evaluateJump(r, *evidence, due)
 		}
 		if r.Withheld && !b.last.WarmUp {
 			r.Withheld = false
@@ -63,12 +56,14 @@ func (b *Book) evaluateRules() []alerts.Alert {
 	return due
 }
 
-func (b *Book) evaluateJump(r *ruleState, due []alerts.Alert) []alerts.Alert {
-	switch leading := r.Sums.Leading(); {
-	case r.Open == nil && leading.Value == 1:
+func (b *Book) evaluateJump(r *ruleState, e pooled.Evidence, due []alerts.Alert) []alerts.Alert {
+	was := r.Open != nil
+	switch firing := r.Sums.Step(e, b.history.newest(), r.limit, was); {
+	case firing && !was:
+		leading := r.Sums.Leading()
 		b.open(r)
 		b.describeJump(r.Open, max(leading.Since, b.history.oldest), leading == r.Sums.Falls)
-	case r.Open != nil && leading.Value == 0:
+	case was && !firing:
 		return b.resolve(&r.progress, "the members move apart again, or the window has absorbed the new level", due)
 	}
 	return due

@@ -7,7 +7,6 @@ import (
 
 	"cotail/estimators"
 	"cotail/internal/engine"
-	"cotail/internal/format/nullable"
 )
 
 // A portfolio turns a book's returns into money.
@@ -35,29 +34,41 @@ type portfolio struct {
 // A holding is a position and what it is worth.
 type holding struct {
 	Position
-	Weight float64 `json:"weight"` // its value over the gross exposure, when the history was last priced
+	Weight float64    `json:"weight"` // its value over the gross exposure, when the history was last priced
+	Beta   movingBeta `json:"beta"`   // on the book
+	Loss   float64    `json:"loss"`   // on the last tick
 
 	asset  *asset // nil if the book has no such symbol
 	priced bool
 	value  float64 // 0 unless priced
+	ratio  float64 // its mean Θ, were its weight 1
 }
 
-func (b *Book) matchHoldings() {
+// matchHoldings finds each holding's asset, and reports whether any has another.
+func (b *Book) matchHoldings() (changed bool) {
 	p := &b.portfolio
 	for i := range p.holdings {
-		p.holdings[i].asset = b.find(p.holdings[i].Symbol)
+		h := &p.holdings[i]
+		was := h.asset
+		h.asset = b.find(h.Symbol)
+		changed = changed || h.asset != was
 	}
 	p.unmatched = false
+	return changed
 }
 
-func (b *Book) valueHoldings() {
+// valueHoldings reports whether any holding has gained or lost its price.
+func (b *Book) valueHoldings() (changed bool) {
 	p := &b.portfolio
 	p.gross = 0
 	for i := range p.holdings {
 		h := &p.holdings[i]
+		was := h.priced
 		h.value, h.priced = h.worth()
 		p.gross += math.Abs(h.value)
+		changed = changed || h.priced != was
 	}
+	return changed
 }
 
 func (h *holding) worth() (value float64, priced bool) {
@@ -81,18 +92,21 @@ func (b *Book) realise() {
 		p.realised.forget()
 		return
 	}
-	slot, profit := b.history.slot(tick), 0.0
+	slot, loss := b.history.slot(tick), 0.0
 	for i := range p.holdings {
-		if h := &p.holdings[i]; h.priced {
-			profit += h.value * h.asset.returns[slot]
+		h := &p.holdings[i]
+		h.Loss = 0
+		if h.priced {
+			h.Loss -= h.value * h.asset.returns[slot]
 		}
+		loss += h.Loss
 	}
-	p.realised.record(0-profit, b.estimate.VaR, b.estimate.ES)
-	p.returns[slot] = p.fraction(profit)
+	p.realised.record(loss, b.estimate.VaR, b.estimate.ES)
+	p.returns[slot] = p.fraction(-loss)
 	b.pushReturn(p.loss, tick)
 	b.pushReturn(p.learner, tick)
-	p.shares.outdated = p.shares.outdated || exceedancesChanged(p.tracker(), &p.shares.threshold)
-	p.whatIf.outdated = p.whatIf.outdated || exceedancesChanged(b.x.tracker(), &p.whatIf.threshold)
+	b.followShares(slot)
+	b.followWhatIf(slot)
 }
 
 // fraction returns an amount as a share of the gross exposure.
@@ -118,19 +132,9 @@ func (b *Book) revalue() {
 	if len(p.holdings) == 0 {
 		return
 	}
-	changed := false
-	if p.unmatched {
-		before := make([]*asset, len(p.holdings))
-		for i := range p.holdings {
-			before[i] = p.holdings[i].asset
-		}
-		b.matchHoldings()
-		for i := range p.holdings {
-			changed = changed || before[i] != p.holdings[i].asset
-		}
-	}
-	b.valueHoldings()
-	if changed || b.drifted() {
+	rematched := p.unmatched && b.matchHoldings()
+	repriced := b.valueHoldings()
+	if rematched || repriced || b.drifted() {
 		b.reprice()
 	}
 }
@@ -171,7 +175,7 @@ func (b *Book) reprice() {
 	for i := range p.holdings {
 		h := &p.holdings[i]
 		h.Weight = p.fraction(h.value)
-		if h.Weight == 0 {
+		if !h.priced {
 			continue
 		}
 		b.backfill(h.asset)
@@ -186,31 +190,6 @@ func (b *Book) reprice() {
 	for tick := b.history.oldest; tick < b.history.ticks; tick++ {
 		b.pushReturn(p.loss, tick)
 	}
-	p.shares.outdated, p.whatIf.outdated = true, true
-}
-
-// Realised sets a book's losses against what was forecast for them.
-type Realised struct {
-	Loss      nullable.Float `json:"loss"`       // on the last tick; a gain is negative
-	VaRBefore nullable.Float `json:"var_before"` // the forecasts for that tick
-	ESBefore  nullable.Float `json:"es_before"`
-	Forecasts int64          `json:"forecasts"` // ticks so far that had a forecast
-	Breaches  int64          `json:"breaches"`  // of those, with a loss beyond the value at risk
-}
-
-// Breach reports whether the last tick's loss was beyond its value at risk.
-func (r *Realised) Breach() bool { return r.Loss > r.VaRBefore }
-
-func unknownLoss() Realised { return Realised{Loss: null, VaRBefore: null, ESBefore: null} }
-
-func (r *Realised) forget() { r.Loss, r.VaRBefore, r.ESBefore = null, null, null }
-
-func (r *Realised) record(loss float64, valueAtRisk, shortfall nullable.Float) {
-	r.Loss, r.VaRBefore, r.ESBefore = nullable.Float(loss), valueAtRisk, shortfall
-	if valueAtRisk > 0 {
-		r.Forecasts++
-	}
-	if r.Breach() {
-		r.Breaches++
-	}
+	b.restartShares()
+	b.restartWhatIf()
 }

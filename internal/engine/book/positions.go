@@ -44,9 +44,13 @@ func (b *Book) SetPositions(positions []Position) (Output, error) {
 		return Output{}, err
 	}
 	p := &b.portfolio
+	losses := make(map[string]float64, len(p.holdings))
+	for _, h := range p.holdings {
+		losses[h.Symbol] = h.Loss
+	}
 	p.holdings = make([]holding, len(positions))
 	for i, position := range positions {
-		p.holdings[i].Position = position
+		p.holdings[i] = holding{Position: position, Loss: losses[position.Symbol]}
 	}
 	b.last.Seq++
 	b.matchHoldings()
@@ -56,7 +60,7 @@ func (b *Book) SetPositions(positions []Position) (Output, error) {
 	if !b.ready() {
 		return Output{}, nil
 	}
-	return Output{&b.estimate, b.evaluateRules()}, nil
+	return Output{&b.estimate, b.evaluateRules(nil)}, nil
 }
 
 // Positions returns a copy of the book's positions, by symbol.

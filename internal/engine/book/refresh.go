@@ -70,7 +70,7 @@ func (b *Book) listHoldings() {
 			e.Unpriced = append(e.Unpriced, h.Symbol)
 			continue
 		}
-		e.Contributions = append(e.Contributions, Contribution{Symbol: h.Symbol, Value: h.value, ES: null})
+		e.Contributions = append(e.Contributions, Contribution{Symbol: h.Symbol, Value: h.value, ES: null, Loss: h.Loss})
 		if h.value == 0 {
 			continue
 		}
@@ -91,7 +91,7 @@ func (b *Book) listHoldings() {
 // listed reports whether a holding has a contribution. One of nothing needs no price.
 func (h *holding) listed() bool { return h.priced || h.Value == 0 && h.Quantity == 0 }
 
-// forecast sets the figures in money. The contributions are still by symbol.
+// forecast sets the figures in money.
 func (b *Book) forecast() {
 	e, p := &b.estimate, &b.portfolio
 	if p.gross == 0 {
@@ -100,27 +100,10 @@ func (b *Book) forecast() {
 		}
 		return
 	}
-	b.updateWhatIf()
-	fall := e.WhatIf.Fall * p.gross
-	e.WhatIf.Loss, e.WhatIf.CoVaR = nullable.Float(fall*p.whatIf.mean), nullable.Float(fall*p.whatIf.quantile)
-
-	loss := p.tracker().Estimate()
-	if loss == nil {
-		return
-	}
-	e.VaR, e.ES = nullable.Float(p.gross*loss.VaRX), nullable.Float(p.gross*loss.ESX)
-	b.updateShares()
-	// The shares add up to 1 at the weights of the history, and nearly so at today's.
-	total := 0.0
-	for i := range p.holdings {
-		total += p.holdings[i].value * p.shares.ratios[i]
-	}
-	next := 0
-	for i := range p.holdings {
-		if h := &p.holdings[i]; h.listed() {
-			e.Contributions[next].ES = e.ES*nullable.Float(h.value*p.shares.ratios[i]/total) + 0 // not −0
-			next++
-		}
+	b.forecastWhatIf()
+	if loss := p.tracker().Estimate(); loss != nil {
+		e.VaR, e.ES = nullable.Float(p.gross*loss.VaRX), nullable.Float(p.gross*loss.ESX)
+		b.divideShortfall()
 	}
 }
 

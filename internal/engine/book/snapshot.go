@@ -14,7 +14,10 @@ import (
 func (b *Book) Snapshot() ([]byte, error) {
 	p := &b.portfolio
 	assets, series := slices.Concat([]*asset{b.x}, b.members), b.pool.State()
-	h := header{Book: b.name, Last: b.last, Ticks: b.history.ticks, Holdings: p.holdings, Realised: p.realised}
+	h := header{
+		Book: b.name, Last: b.last, Ticks: b.history.ticks,
+		Holdings: p.holdings, Realised: p.realised, Beta: p.whatIf.beta,
+	}
 	for i, a := range assets {
 		h.Assets = append(h.Assets, storedAsset{a.quote, series[i].Scale, series[i].Seen, series[i].Still})
 	}
@@ -119,7 +122,7 @@ func (b *Book) restoreSeries(parts *partReader, ticks int, s engine.Settings) (*
 
 func (b *Book) restorePortfolio(h *header, parts *partReader, ticks int) error {
 	p := &b.portfolio
-	p.realised = h.Realised
+	p.realised, p.whatIf.beta = h.Realised, h.Beta
 	if len(p.holdings) == 0 {
 		return nil
 	}
@@ -132,7 +135,6 @@ func (b *Book) restorePortfolio(h *header, parts *partReader, ticks int) error {
 		return err
 	}
 	p.loss, p.returns = loss, returns
-	p.shares.outdated, p.whatIf.outdated = true, true
 	b.matchHoldings()
 	b.valueHoldings()
 	if len(notes) > 0 {

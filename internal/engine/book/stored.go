@@ -29,6 +29,7 @@ type header struct {
 	Assets   []storedAsset `json:"assets"` // X first
 	Holdings []holding     `json:"holdings"`
 	Realised Realised      `json:"realised"`
+	Beta     movingBeta    `json:"beta"` // of the book on X
 	Rules    []storedRule  `json:"rules"`
 }
 

@@ -24,6 +24,9 @@ type Dependence struct {
 	// Rho is the correlation. Clayton's copula takes the Kendall's τ that the
 	// other two have at Rho.
 	Rho float64
+	// Sectors, if not 0, deals the Ys into so many groups. Half of the variance that X
+	// leaves is then shared within each. Clayton's copula has none.
+	Sectors int
 }
 
 // Validate returns an error if no market has this dependence.
@@ -52,8 +55,9 @@ func (d Dependence) draw(rng *rand.Rand, shocks []float64) {
 		return
 	}
 	shocks[0] = rng.NormFloat64()
+	d.drawResiduals(rng, shocks[1:])
 	for i := 1; i < len(shocks); i++ {
-		shocks[i] = d.Rho*shocks[0] + math.Sqrt(1-d.Rho*d.Rho)*rng.NormFloat64()
+		shocks[i] = d.Rho*shocks[0] + math.Sqrt(1-d.Rho*d.Rho)*shocks[i]
 	}
 	if d.Copula == Gaussian {
 		for i, z := range shocks {
@@ -65,6 +69,19 @@ func (d Dependence) draw(rng *rand.Rand, shocks []float64) {
 	mix := math.Sqrt(2 / (rng.ExpFloat64() + rng.ExpFloat64()))
 	for i := range shocks {
 		shocks[i] *= mix
+	}
+}
+
+// drawResiduals fills residuals with standard normal values.
+func (d Dependence) drawResiduals(rng *rand.Rand, residuals []float64) {
+	for i := range residuals {
+		residuals[i] = rng.NormFloat64()
+	}
+	for sector := range d.Sectors {
+		shared := rng.NormFloat64()
+		for i := sector; i < len(residuals); i += d.Sectors {
+			residuals[i] = (residuals[i] + shared) / math.Sqrt2
+		}
 	}
 }
 

@@ -63,20 +63,15 @@ func Run(ctx context.Context, pair marketdata.Pair, s engine.Settings, progress 
 		progress(to - from)
 	}
 
-	result := r.result
+	result := r.finish()
 	result.Pair, result.Settings = pair, s
-	result.Score, result.Breached, result.Historical = r.own.Score(), r.own.Breaches(), r.baselines[0].ScoreAgainst(r.own)
-	if len(r.baselines) > 1 {
-		result.Filtered = new(r.baselines[1].ScoreAgainst(r.own))
-	}
 	return result, nil
 }
 
+// A runner forecasts a pair's ticks.
 type runner struct {
-	tracker   *estimators.Tracker
-	own       *Scorer
-	baselines []*historical // the plain one, then any filtered one
-	result    Result
+	*comparison
+	tracker *estimators.Tracker
 }
 
 func newRunner(c estimators.Config) (*runner, error) {
@@ -84,44 +79,21 @@ func newRunner(c estimators.Config) (*runner, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &runner{tracker: tracker, own: NewScorer(c.P)}
-	filters := []window.Filter{window.NoFilter}
-	if c.Filter != window.NoFilter {
-		filters = append(filters, c.Filter)
-	}
-	for _, filter := range filters {
-		baseline, err := newHistorical(c, filter)
-		if err != nil {
-			return nil, err
-		}
-		r.baselines = append(r.baselines, baseline)
-	}
-	return r, nil
+	scores, err := newComparison(c)
+	return &runner{scores, tracker}, err
 }
 
 // forecast scores every method against a tick that none has seen.
 func (r *runner) forecast(tick Outcome) {
-	e := r.tracker.Estimate()
-	if e == nil {
-		return
-	}
-	if math.IsNaN(e.VaRX) {
-		r.result.Degenerate++
-		return
-	}
-	tick.VaR, tick.ES, tick.MES = e.VaRX, e.ESX, e.MES
-	r.own.Add(tick)
-	r.result.Path = append(r.result.Path, Step{tick.Time, tick.X, e.VaRX, r.baselines[0].forecast(tick)})
-	for _, baseline := range r.baselines[1:] {
-		baseline.forecast(tick)
+	if e := r.tracker.Estimate(); e != nil {
+		tick.VaR, tick.ES, tick.MES = e.VaRX, e.ESX, e.MES
+		r.score(tick)
 	}
 }
 
 func (r *runner) push(at time.Time, x, y float64) error {
-	for _, baseline := range r.baselines {
-		if err := baseline.push(at, x, y); err != nil {
-			return err
-		}
+	if err := r.comparison.push(at, x, y); err != nil {
+		return err
 	}
 	r.tracker.SetTime(at)
 	return r.tracker.Push(x, y)

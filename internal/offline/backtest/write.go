@@ -3,6 +3,7 @@ package backtest
 import (
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -79,14 +80,22 @@ func WriteScores(w io.Writer, methods []Method) {
 			humanize.Count(m.Breaches), humanize.Percent(float64(m.Breaches)/float64(m.Forecasts)),
 			pText(m.KupiecP), pText(m.ChristoffersenP), pText(m.DQP), m.TrafficLight.Zone, m.TrafficLight.Breaches)
 	}
-	fmt.Fprintln(w, "\n  \tes ratio\tmes ratio\tquantile loss\tFZ0\tgap\tits p-value")
+	// A book has no Y, and so no column for it.
+	hasY := slices.ContainsFunc(methods, func(m Method) bool { return !math.IsNaN(float64(m.MESRatio)) })
+	ofY := func(cell string) string {
+		if hasY {
+			return "\t" + cell
+		}
+		return ""
+	}
+	fmt.Fprintf(w, "\n  \tes ratio%s\tquantile loss\tFZ0\tgap\tits p-value\n", ofY("mes ratio"))
 	for i, m := range methods {
 		gap := "\t"
 		if i > 0 {
 			gap = humanize.Fixed(float64(m.FZ0Gap), 3) + "\t" + pText(m.FZ0GapP)
 		}
-		fmt.Fprintf(w, "  %s\t%s\t%s\t%s\t%s\t%s\n", m.Name,
-			ratioText(m.ESRatio, m.ESRatioSE), ratioText(m.MESRatio, m.MESRatioSE), humanize.Figure(float64(m.QuantileLoss), 3),
+		fmt.Fprintf(w, "  %s\t%s%s\t%s\t%s\t%s\n", m.Name,
+			ratioText(m.ESRatio, m.ESRatioSE), ofY(ratioText(m.MESRatio, m.MESRatioSE)), humanize.Figure(float64(m.QuantileLoss), 3),
 			humanize.Fixed(float64(m.FZ0), 3), gap)
 	}
 	writeGroups(w, "time of day", methods, func(m Method) Groups { return m.ByTime })

@@ -2,17 +2,16 @@ package replay
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
 	"cotail/alerts"
-	"cotail/internal/engine"
 	"cotail/internal/engine/book"
 	"cotail/internal/format/humanize"
 	"cotail/internal/marketdata"
+	"cotail/internal/marketdata/returns"
 )
 
 // A BookJob is a book to replay.
@@ -41,7 +40,7 @@ type BookOptions struct {
 	// Observers are called with each estimate, and must not keep it. An error ends the run.
 	Observers []func(*book.Estimate) error
 	// Filling is called in their place while the window fills.
-	Filling func(*book.Estimate)
+	Filling func(*book.Estimate) error
 	// Progress is told of rows done since its last call.
 	Progress func(rows int)
 }
@@ -60,18 +59,8 @@ func RunBook(ctx context.Context, job BookJob, opts BookOptions) (*BookResult, e
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		out, err := b.Step(row)
-		switch _, rejected := errors.AsType[*engine.RejectionError](err); {
-		case rejected:
-			result.reject(row.Start, err)
-		case err != nil:
+		if err := result.step(b, row, &opts); err != nil {
 			return nil, err
-		case out.Estimate != nil:
-			if err := result.add(out, opts.Observers); err != nil {
-				return nil, err
-			}
-		case opts.Filling != nil:
-			opts.Filling(b.Latest())
 		}
 		if opts.Progress != nil && !row.X.First {
 			opts.Progress(1)
@@ -79,6 +68,19 @@ func RunBook(ctx context.Context, job BookJob, opts BookOptions) (*BookResult, e
 	}
 	result.Latest = b.Latest()
 	return result, nil
+}
+
+func (r *BookResult) step(b *book.Book, row returns.Row, opts *BookOptions) error {
+	out, err := b.Step(row)
+	switch {
+	case err != nil: // a rejection
+		r.reject(row.Start, err)
+	case out.Estimate != nil:
+		return r.add(out, opts.Observers)
+	case opts.Filling != nil:
+		return opts.Filling(b.Latest())
+	}
+	return nil
 }
 
 func (r *BookResult) add(out book.Output, observers []func(*book.Estimate) error) error {

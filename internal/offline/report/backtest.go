@@ -110,16 +110,20 @@ func backtestSection(r *backtest.Result) view.Section {
 	shortfall := func(name string, c view.Cell) view.Tile {
 		return view.Tile{Label: "Shortfall of " + name, Value: c.Text, Detail: "realised over forecast " + c.Detail}
 	}
-	return view.Section{
+	section := view.Section{
 		Lead: fmt.Sprintf("%s of the next tick, %s to %s.", humanize.Counted(r.Forecasts, "forecast"),
 			humanize.Time(time.Unix(0, r.Path[0].Time)), humanize.Time(time.Unix(0, r.Path[len(r.Path)-1].Time))),
 		Tiles: []view.Tile{
 			{Label: "Breaches of the " + view.Chance(r.Settings.P) + " VaR", Value: humanize.Count(r.Breaches), Detail: humanize.Fixed(r.Expected, 1) + " expected"},
 			test("Number (Kupiec)", r.KupiecP), test("Independence (Christoffersen)", r.ChristoffersenP),
-			shortfall(r.Pair.XName, ratio(r.ESRatio, r.ESRatioSE)), shortfall(r.Pair.YName, ratio(r.MESRatio, r.MESRatioSE)),
+			shortfall(r.Pair.XName, ratio(r.ESRatio, r.ESRatioSE)),
 		},
 		Warnings: r.Warnings(),
 		Charts:   []chart.Chart{forecastChart(r), breachCount(r), shortfallChart(r)},
 		Tables:   append([]view.Table{methods}, groupTables(r.Methods())...),
 	}
+	if r.Pair.YName != "" { // a book has none
+		section.Tiles = append(section.Tiles, shortfall(r.Pair.YName, ratio(r.MESRatio, r.MESRatioSE)))
+	}
+	return section
 }

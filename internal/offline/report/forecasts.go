@@ -67,18 +67,24 @@ func shortfallChart(r *backtest.Result) chart.Chart {
 	x := chart.Dots{Name: r.Pair.XName, Ink: chart.Orange, Hollow: true}
 	y := chart.Dots{Name: r.Pair.YName, Ink: chart.Blue}
 	lo, hi := math.Inf(1), math.Inf(-1)
-	for _, b := range r.Breached {
-		if !math.IsNaN(b.ES + b.MES) {
-			x.Points, y.Points = append(x.Points, chart.Point{X: b.ES, Y: b.X}), append(y.Points, chart.Point{X: b.MES, Y: b.Y})
-			lo, hi = min(lo, b.ES, b.MES), max(hi, b.ES, b.MES)
+	add := func(dots *chart.Dots, forecast, realised float64) {
+		if !math.IsNaN(forecast) {
+			dots.Points = append(dots.Points, chart.Point{X: forecast, Y: realised})
+			lo, hi = min(lo, forecast), max(hi, forecast)
 		}
+	}
+	for _, b := range r.Breached {
+		add(&x, b.ES, b.X)
+		add(&y, b.MES, b.Y)
+	}
+	marks := []chart.Mark{chart.Line{Name: "As forecast", Ink: chart.Grey, Thin: true, Points: []chart.Point{{X: lo, Y: lo}, {X: hi, Y: hi}}}, x}
+	if r.Pair.YName != "" { // a book has none
+		marks = append(marks, y)
 	}
 	return chart.Chart{
 		Title: "Shortfall on the breaches", Half: true, Note: "A shortfall is a mean, so sound forecasts scatter on both sides of the line.",
 		Empty: "No breach had a forecast of the shortfall to set against it.",
 		X:     chart.Axis{Label: "Forecast (%)", Unit: chart.Percent}, Y: chart.Axis{Label: "Realised (%)", Unit: chart.Percent},
-		Marks: []chart.Mark{
-			chart.Line{Name: "As forecast", Ink: chart.Grey, Thin: true, Points: []chart.Point{{X: lo, Y: lo}, {X: hi, Y: hi}}}, x, y,
-		},
+		Marks: marks,
 	}
 }

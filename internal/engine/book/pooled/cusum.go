@@ -2,15 +2,38 @@ package pooled
 
 import "math"
 
-// A CUSUM adds up the evidence for two kinds of change. Each tick's score is the
-// log likelihood ratio of its rank q: the density after the change, against uniform.
-type CUSUM struct {
+// Evidence is what one tick says. Each score is the log likelihood ratio of the
+// tick's rank q: its density after a change, against uniform.
+type Evidence struct {
 	// All is for a rise in dependence on every kind of tick. The density is
-	// κ(1−q)^(κ−1), with κ = 0.6.
-	All Sum `json:"all"`
-	// Falls is for a few falls of X that take every member with them, while the other
-	// ticks stay as they were. It takes only the ticks on which X fell. The density
-	// is 1 − ε + ε·a·q^(a−1), with ε = 0.08 and a = 50.
+	// κ(1−q)^(κ−1).
+	All float64
+	// Falls is for a few falls of X that take every member with them, while other
+	// ticks stay as they were. The density is 1 − ε + ε·a·q^(a−1) if X fell, and
+	// otherwise uniform.
+	Falls float64
+	// Tight is how tightly the members are tied already, from 0 to 1. It raises the [Limit].
+	Tight float64
+}
+
+// The constants of the densities.
+const (
+	kappa   = 0.6
+	epsilon = 0.08
+	power   = 50 // a
+)
+
+func scoresOf(rank float64, fell bool) Evidence {
+	e := Evidence{All: math.Log(kappa) + (kappa-1)*math.Log(1-rank)}
+	if fell {
+		e.Falls = math.Log(1 - epsilon + epsilon*power*math.Pow(rank, power-1))
+	}
+	return e
+}
+
+// A CUSUM adds up each kind of [Evidence], and never lets a sum fall under zero.
+type CUSUM struct {
+	All   Sum `json:"all"`
 	Falls Sum `json:"falls"`
 }
 
@@ -21,17 +44,26 @@ type Sum struct {
 }
 
 const (
-	kappa   = 0.6
-	epsilon = 0.08
-	power   = 50
+	// fallsShare is the limit of the falls' sum, as a share of the other's. Each then
+	// has about half of the false alarms.
+	fallsShare = 0.83
+	// clearShare is the share of its limit under which each sum must be for an alert
+	// to resolve. The last quarter would take long, and hide a further change.
+	clearShare = 0.25
 )
 
-// Add takes the evidence of the tick with that number.
-func (c *CUSUM) Add(e Evidence, tick int64, limits Limits) {
-	c.All.add((math.Log(kappa)+(kappa-1)*math.Log(1-e.Rank))/limits.All, tick)
-	if e.Fell {
-		c.Falls.add(math.Log(1-epsilon+epsilon*power*math.Pow(e.Rank, power-1))/limits.Falls, tick)
+// Step takes the evidence of the tick with that number, and reports whether an
+// alert should now be firing. It fires when either sum reaches its limit.
+func (c *CUSUM) Step(e Evidence, tick int64, limit Limit, firing bool) bool {
+	all := limit.at(e.Tight)
+	c.All.add(e.All/all, tick)
+	c.Falls.add(e.Falls/(fallsShare*all), tick)
+	leading := c.Leading().Value
+	if firing && leading <= clearShare {
+		*c = CUSUM{}
+		return false
 	}
+	return firing || leading == 1
 }
 
 func (s *Sum) add(score float64, tick int64) {
@@ -41,8 +73,7 @@ func (s *Sum) add(score float64, tick int64) {
 	s.Value = min(max(s.Value+score, 0), 1)
 }
 
-// Leading returns the sum that is nearer its limit. An alert fires when its value
-// reaches 1, and resolves when that is back at 0.
+// Leading returns the sum that is nearer its limit.
 func (c *CUSUM) Leading() Sum {
 	if c.Falls.Value > c.All.Value {
 		return c.Falls

@@ -8,19 +8,13 @@
 //
 // The agreement is ranked among the window's ticks on which X moved the same way.
 // While nothing changes that rank is close to uniform, whatever ties the members
-// to one another, so a [CUSUM] of ranks crosses its [Limits] at a known rate.
+// to one another, so a [CUSUM] of ranks crosses its [Limit] at a known rate.
 package pooled
 
 import (
 	"math"
 	"slices"
 )
-
-// Evidence is what one tick says.
-type Evidence struct {
-	Rank float64 // of its agreement, between 0 and 1
-	Fell bool    // X fell
-}
 
 // A Pool is the window against which the next tick is ranked.
 //
@@ -155,7 +149,16 @@ func (p *Pool) rank(slot int) (Evidence, bool) {
 	}
 	p.sorted[t.side] = slices.Insert(others, below, t.agreement)
 	rank := (float64(below) + float64(tied+1)/2) / float64(len(others)+1)
-	return Evidence{Rank: rank, Fell: t.side == fell}, true
+	e := scoresOf(rank, t.side == fell)
+	e.Tight = p.tightShare()
+	return e, true
+}
+
+func (p *Pool) tightShare() float64 {
+	falls := p.sorted[fell]
+	loose, _ := slices.BinarySearch(falls, tightAgreement)
+	share := float64(len(falls)-loose) / float64(max(len(falls), 1))
+	return share * float64(p.counted) / float64(p.counted+chanceMembers)
 }
 
 func (p *Pool) unrank(t *total) {

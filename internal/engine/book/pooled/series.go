@@ -7,7 +7,7 @@ import (
 
 const (
 	seedReturns    = 30    // that set a series' scale before any is measured by it
-	scaleRate      = 0.03  // the weight of the newest return in the scale
+	scaleRate      = 0.06  // the weight of the newest return in the scale
 	smallestReturn = 1e-10 // anything less is no move
 	largestMove    = 12    // in scales, so that a bad print is soon forgotten
 	unit           = 2048  // a move of one scale, as a stored value

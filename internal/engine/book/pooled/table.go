@@ -1,0 +1,3 @@
+package pooled
+
+var table = [...]Row{{}, {}}
