@@ -62,7 +62,7 @@ func (c *backtestCmd) Run(ctx context.Context, con console) error {
 			con.notice("%s: %s", humanize.Name(r.Pair.Name), warning)
 		}
 	}
-	if err := c.Report.write(con, func() report.Report { return report.Backtest(results) }); err != nil {
+	if err := c.Report.write(con, func() report.Report { return report.Backtest(results).WithData(pairsOf(jobs)) }); err != nil {
 		return err
 	}
 

@@ -13,7 +13,7 @@ import (
 )
 
 func (c *backtestCmd) runBook(ctx context.Context, con console) error {
-	job, _, err := loadBook(ctx, con, c.Book, c.Settings, c.Input, c.Files)
+	job, jobs, err := loadBook(ctx, con, c.Book, c.Settings, c.Input, c.Files)
 	if err != nil {
 		return err
 	}
@@ -35,7 +35,7 @@ func (c *backtestCmd) runBook(ctx context.Context, con console) error {
 	for _, warning := range result.Warnings() {
 		con.notice("%s: %s", humanize.Name(job.Name), warning)
 	}
-	if err := c.Report.write(con, func() report.Report { return report.BookBacktest(result) }); err != nil {
+	if err := c.Report.write(con, func() report.Report { return report.BookBacktest(result).WithData(pairsOf(jobs)) }); err != nil {
 		return err
 	}
 	if c.JSON {

@@ -5,8 +5,6 @@ const (
 	longRate   = 0.002
 	// largestWeight is that of a move of six scales, so that no one tick makes a beta.
 	largestWeight = 36
-	// noiseMargin is how many times its variance a squared gap must be to count at all.
-	noiseMargin = 2
 )
 
 // A movingBeta compares a recent and a long-run beta of one series on another.
@@ -57,7 +55,7 @@ func (m *movingBeta) variance() float64 {
 // credibility is how much of some gaps to believe, from 0 to 1, given the sum of
 // their squares and of their variances. It is James and Stein's shrinkage.
 func credibility(squares, variances float64) float64 {
-	if share := 1 - noiseMargin*variances/squares; share > 0 {
+	if share := 1 - variances/squares; share > 0 {
 		return share
 	}
 	return 0 // also for NaN

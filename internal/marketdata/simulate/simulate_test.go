@@ -28,7 +28,7 @@ func TestCopulasShareMarginsAndTauButNotTails(t *testing.T) {
 		xs, ys := make([]float64, n), make([]float64, n)
 		low, joint, cut := 0.0, 0.0, studentT4.Quantile(level)
 		for i := range n {
-			Dependence{copula, 0.5}.draw(rng, shocks)
+			Dependence{Copula: copula, Rho: 0.5}.draw(rng, shocks)
 			if xs[i], ys[i] = shocks[0], shocks[1]; ys[i] < cut {
 				if low++; xs[i] < cut {
 					joint++
@@ -43,7 +43,7 @@ func TestCopulasShareMarginsAndTauButNotTails(t *testing.T) {
 }
 
 func TestAMarketClustersAndChangesAtItsTick(t *testing.T) {
-	spec := Spec{Seed: 3, Series: 2, Volatility: 0.01, Before: Dependence{T, -1}, After: Dependence{T, 1}, ChangeAt: 5000}
+	spec := Spec{Seed: 3, Series: 2, Volatility: 0.01, Before: Dependence{Copula: T, Rho: -1}, After: Dependence{Copula: T, Rho: 1}, ChangeAt: 5000}
 	market, twin := New(spec), New(spec)
 	var sizes []float64
 	for tick := range 20_000 {
@@ -58,5 +58,21 @@ func TestAMarketClustersAndChangesAtItsTick(t *testing.T) {
 	}
 	if memory := stat.Correlation(sizes[1:], sizes[:len(sizes)-1], nil); memory < 0.1 {
 		t.Errorf("the sizes of successive returns have a correlation of only %.2f", memory)
+	}
+}
+
+func TestSectorsTieTheirOwnMembersMoreClosely(t *testing.T) {
+	rng, shocks := rand.New(rand.NewPCG(1, 2)), make([]float64, 4)
+	var series [4][]float64
+	for range 2000 {
+		Dependence{Copula: Gaussian, Rho: 0.5, Sectors: 2}.draw(rng, shocks)
+		for i, shock := range shocks {
+			series[i] = append(series[i], shock)
+		}
+	}
+	for other, want := range map[int]float64{0: 0.5, 2: 0.25, 3: 0.625} {
+		if rho := math.Sin(math.Pi / 2 * stat.Kendall(series[1], series[other], nil)); math.Abs(rho-want) > 0.06 {
+			t.Errorf("series 1 and %d have a correlation of %.2f, want %g", other, rho, want)
+		}
 	}
 }

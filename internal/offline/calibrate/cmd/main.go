@@ -70,6 +70,9 @@ func main() {
 	var cli struct {
 		Report reportCmd `cmd:"" default:"withargs" help:"Print the false-alarm and delay tables."`
 		Table  tableCmd  `cmd:"" help:"Fit the detector's table of limits."`
+
+		Book      bookCmd      `cmd:"" help:"Print the false-alarm and delay tables of a book's detector."`
+		BookTable bookTableCmd `cmd:"" help:"Fit the table of limits of a book's detector."`
 	}
 	parsed := kong.Parse(&cli, kong.Name("calibrate"), kong.BindTo(context.Background(), (*context.Context)(nil)))
 	parsed.FatalIfErrorf(parsed.Run())
