@@ -294,3 +294,18 @@ func TestAnyScheduleGivesTheBarsOfAFile(t *testing.T) {
 		}
 	}
 }
+
+func TestAnInputThatWasNotNamedStopsTheClosingUntilAllAre(t *testing.T) {
+	j := NewJoiner(time.Minute)
+	j.SetInputs(nil)
+	report := func(input string) []returns.Interval {
+		return j.Take(&Report{Input: input, Final: []returns.Bar{{Symbol: input, Price: 1}}, Progress: minute}, nil)
+	}
+	if closed := report("t/0"); len(closed) > 0 || j.Propose(10*minute) != nil || j.HasInputs([]string{"t/0"}) {
+		t.Fatalf("one partition of a new topic was enough to close %v", closed)
+	}
+	j.SetInputs([]string{"t/0", "t/1"})
+	if closed := report("t/1"); len(closed) != 1 || len(closed[0].Bars) != 2 {
+		t.Errorf("both partitions closed %v", closed)
+	}
+}

@@ -12,7 +12,7 @@ import (
 type Joiner struct {
 	every  int64
 	inputs map[string]*inputState
-	listed bool // SetInputs has been called, so no input is overlooked
+	listed bool // SetInputs has named every input that has reported, so none is overlooked
 	open   *returns.Bars
 	closed int64 // the end of the last interval given out
 }
@@ -59,6 +59,8 @@ func (j *Joiner) input(name string) *inputState {
 // Take reads a report, and returns the intervals that it closes. It calls late
 // with the number of a symbol's prices that came after their interval was closed.
 func (j *Joiner) Take(r *Report, late func(symbol string, prices int)) []returns.Interval {
+	// A new topic's first report may come before those of its other partitions.
+	j.listed = j.listed && j.inputs[r.Input] != nil
 	in := j.input(r.Input)
 	for _, bar := range r.Final {
 		bar.Source = r.Input
@@ -131,6 +133,9 @@ func (j *Joiner) Close(c *Close) []returns.Interval {
 
 // Holds reports whether each input that a decision passes over is still idle as it was.
 func (j *Joiner) Holds(c *Close) bool {
+	if !j.listed {
+		return false
+	}
 	for name, in := range j.inputs {
 		revision, passedOver := c.Idle[name]
 		if in.progress < c.Until && (!passedOver || in.idle == nil || in.revision != revision) {
