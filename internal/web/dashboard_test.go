@@ -71,6 +71,7 @@ func TestPairPage(t *testing.T) {
 	f := fourPairs(t)
 	e := f.engines["d/breaks"].Status().Reading
 	d := f.open(pairPath("d/breaks"), 200, "Firing", "Tail dependence has jumped", "Jump detector",
+		fmt.Sprintf("|%d|2.7 expected in 270 ticks", f.engines["d/breaks"].Status().Breaches.Count),
 		fmt.Sprintf("%.2f|95%% interval %.2f–%.2f", e.TDC, e.TDCLo, e.TDCHi), "Empirical estimate", "from onset to resolution",
 		"Both extreme", "As of 2002-03-10", "Jul 2001")
 	for field := range estimators.Fields() {

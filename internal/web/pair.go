@@ -79,7 +79,7 @@ func (d *Dashboard) pair(w io.Writer, r *http.Request) (int, error) {
 		content.Lead = fmt.Sprintf("As of the tick of %s, which arrived %s. X is the pair's first series and Y its second; "+
 			"the figures rest on X's %s most extreme of the last %s ticks, so they lag a recent change.",
 			view.Time(e.Time), snap.age(p.Arrived), humanize.Count(e.K), humanize.Count(e.N))
-		content.Top = view.Section{Tiles: append(sides.Tiles(&e.Estimate), detector(p)), Warnings: view.Warnings(e.Flags)}
+		content.Top = view.Section{Tiles: append(sides.Tiles(&e.Estimate), breachTile(p.Status.Breaches), detector(p)), Warnings: view.Warnings(e.Flags)}
 		d.drawPair(&content, e, sinceReset(episodes, snap.lastCommand(name)), query)
 	}
 	return http.StatusOK, d.write(w, "pair", page{Title: name, Tab: "pairs", Content: content})

@@ -42,7 +42,7 @@ func (f fixed) Stats() stream.Stats {
 
 func estimated(pair string) stream.PairStatus {
 	return stream.PairStatus{Pair: pair, Arrived: time.Now().Add(-3 * time.Second), Status: engine.Status{
-		Filled: 1000, Window: 1000, Detector: 0.25,
+		Filled: 1000, Window: 1000, Breaches: engine.Breaches{Forecasts: 550, Count: 7, Expected: 5.5}, Detector: 0.25,
 		Reading: &estimators.Reading{Estimate: estimators.Estimate{
 			Alpha: 3.1415926535897, TDC: 0.4142135623731, TDCLo: 0.3010299956639, TDCHi: 0.5772156649015,
 			TDCEmpirical: 0.44, VaRX: 0.0271828182845, ESX: 0.0398942280401, MES: -0.0069314718056,
@@ -127,6 +127,8 @@ cotail_restore_duration_seconds{partition="3"} 0.02
 cotail_pair_last_tick_age_seconds{pair="spy/tlt"} 3
 cotail_pair_window_fill_ratio{pair="new/pair"} 0.25
 cotail_pair_detector_ratio{pair="spy/tlt"} 0.25
+cotail_pair_var_breaches{pair="spy/tlt"} 7
+cotail_pair_var_breaches_expected{pair="spy/tlt"} 5.5
 cotail_pair_alpha{pair="spy/tlt"} 3.1415926535897
 cotail_pair_tdc{pair="spy/tlt"} 0.4142135623731
 cotail_pair_mes{pair="spy/tlt"} -0.0069314718056

@@ -37,6 +37,11 @@ func pairFamilies(pairs []stream.PairStatus, now time.Time) []*dto.MetricFamily 
 			func(p *row) float64 { return float64(p.Status.Filled) / float64(p.Status.Window) }},
 		{"pair_detector_ratio", "How near the jump detector is to firing, from 0 to 1.",
 			func(p *row) float64 { return p.Status.Detector }},
+		// Gauges, as they go back a little when a pair is restored from a checkpoint.
+		{"pair_var_breaches", "Ticks on which X went beyond the var_x forecast for them.",
+			func(p *row) float64 { return float64(p.Status.Breaches.Count) }},
+		{"pair_var_breaches_expected", "How many such ticks there should have been.",
+			func(p *row) float64 { return p.Status.Breaches.Expected }},
 	}
 	for field := range estimators.Fields() {
 		if help, ok := figures[field.Name()]; ok {
