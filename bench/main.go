@@ -29,6 +29,7 @@ type measure struct {
 var measures = []measure{
 	{"tick", measureTick},
 	{"drift", measureDrift},
+	{"forecasts", measureForecasts},
 	{"replay", measureReplay},
 	{"checks", measureChecks},
 	{"trades", measureTrades},
