@@ -152,7 +152,7 @@ func TestAlignment(t *testing.T) {
 			[]string{"w.csv", "date,a,unlisted,b|2024-03-14,100,0,50|2024-03-15,110,0,45"}, options{},
 			[]string{
 				"unlisted: a zero or negative price is skipped, as it has no log return: 0 on 2024-03-14, 0 on 2024-03-15",
-				"a pair is left out: unlisted has no positive price to use; check --lag, and give --input returns if it holds returns",
+				"a pair is left out: unlisted has no positive price to use; check --lag, and give --input if it holds returns or levels",
 				"a/b 2024-03-15 1.1 0.9",
 			},
 		},

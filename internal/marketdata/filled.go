@@ -67,6 +67,12 @@ func (s *Series) dropFilled(moves moveTimes) {
 		}
 	}
 	slices.Sort(filled)
+	// Where the others are filled alike, a few more repeats are true closes and not this market's own holidays.
+	const leastHolidayShare = 0.015
+	filledAlike := slices.ContainsFunc(filled, func(i int) bool { return !moves.all[s.Times[i]] })
+	if filledAlike && float64(len(inOwnFile)) < leastHolidayShare*float64(len(s.Times)-len(filled)) {
+		inOwnFile = nil
+	}
 	if len(inOwnFile) > 0 && (s.Kind == pricefile.Returns || quality.RepeatsBeyondChance(pricefile.Without(s.Values, filled))) {
 		filled = append(filled, inOwnFile...)
 		slices.Sort(filled)

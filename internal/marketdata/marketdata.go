@@ -48,8 +48,9 @@ type Series struct {
 
 	// The stages have these.
 	notes     []note
-	doubtful  bool             // it seems not to be of its Kind, which would make every other check misfire
-	hasSpikes bool             // they have been warned of
+	doubtful  bool // it seems not to be of its Kind, which would make every other check misfire
+	hasSpikes bool // they have been warned of
+	lagged    bool
 	step      int64            // see quality.Step
 	changes   func() []float64 // between all its rows, since X is in every pair
 }

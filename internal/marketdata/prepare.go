@@ -73,8 +73,9 @@ func (h *History) prepare(read *Series) (*Series, error) {
 	}
 	s.checkSteps(lag.time)
 	s.shift(lag.rows)
+	s.lagged = lag.rows != 0 || lag.time != 0
 	if len(s.Times) == 0 {
-		return s, overlapError{fmt.Errorf("%s has no positive price to use; check --lag, and give --input returns if it holds returns", s.Name)}
+		return s, overlapError{fmt.Errorf("%s has no positive price to use; check --lag, and give --input if it holds returns or levels", s.Name)}
 	}
 	s.changes = sync.OnceValue(func() []float64 { return s.changesOf(s.Values) })
 	return s, nil

@@ -13,11 +13,8 @@ import (
 
 // checkKind warns of a spread or a yield that is taken for prices or returns, and reports whether it did.
 func (s *Series) checkKind() bool {
-	switch {
-	case s.Kind == pricefile.Levels:
+	if s.Kind == pricefile.Levels {
 		s.noticef("its changes are differences in its own unit, and a change of 1 is shown as 100%%")
-	case s.Kind == pricefile.Returns && s.Table.Untimed && s.NegativeShare == 0:
-		s.noticef("its values are used as given, and none is negative; if they are losses, their extremes are in --tail upper")
 	}
 	if s.KindGiven || s.Table.Recording || len(s.Values) == 0 {
 		return false

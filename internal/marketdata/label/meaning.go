@@ -1,6 +1,7 @@
 package label
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -82,11 +83,21 @@ func SaysEnd(text string) bool {
 	return hasWord(text, "close closing closetime timeclose end endtime ending stop")
 }
 
-// SaysMetric reports whether a column measures a network or a company, and is nothing that one could hold.
-func SaysMetric(text string) bool {
-	return !IsTickerShaped(text) && hasWord(text, "cnt count adr addr address addresses blk block blocks tx txs txn tfr "+
-		"transaction transactions hash hashrate difficulty fee fees sply supply iss issuance flow rev revenue mvrv nvt roi "+
+var (
+	metricWords = strings.Fields("cnt count adr addr address addresses blk blocks tx txs txn tfr transaction transactions " +
+		"hash hashrate difficulty fee fees sply supply iss issuance flow rev revenue mvrv nvt roi " +
 		"mrkt mcap marketcap users holders wallets tvl dominance sentiment earnings eps")
+	// runTogetherMetric finds those of Coin Metrics once their capitals are lost.
+	runTogetherMetric = regexp.MustCompile(`^(?:blk|adr|sply|hash|fee|flow|tx|cap(?:mrkt|real|mvrv)|nvt)\w{3,}$|^\w{2,}(?:cnt|count)$`)
+)
+
+// SaysMetric reports whether a column seems to measure a network or a company.
+// Words in the shape of a ticker do not count: BLK is a stock.
+func SaysMetric(text string) bool {
+	return slices.ContainsFunc(words(text), func(w span) bool {
+		word := text[w.from:w.to]
+		return !IsTickerShaped(word) && (slices.Contains(metricWords, fold(word)) || runTogetherMetric.MatchString(fold(word)))
+	})
 }
 
 // SaysLevel reports whether a column holds a spread or a yield.

@@ -49,7 +49,7 @@ func (s *sheet) dropOtherRows() {
 		symbol, first := s.cell(r, symbolColumn), r.cells[0]
 		_, amount := s.amount(r)
 		switch {
-		case strings.HasPrefix(first, "#") && amount == "", strings.Trim(strings.Join(r.cells, ""), "-=_+: ") == "":
+		case strings.HasPrefix(first, "#") && amount == "", strings.Trim(strings.Join(r.cells, ""), "-=_+: `") == "":
 			return true
 		case symbol == s.cell(s.header, symbolColumn) && cell.Classify(amount) == cell.Text:
 			return true

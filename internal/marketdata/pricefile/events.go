@@ -1,11 +1,11 @@
 package pricefile
 
 import (
-	"hash/maphash"
 	"math"
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"cotail/internal/marketdata/cell"
 	"cotail/internal/marketdata/label"
@@ -67,10 +67,19 @@ func (e eventColumn) concerns(value valueColumn, values int) bool {
 	return values == 1 || named || e.event == label.Contract && e.instrument == ""
 }
 
-var (
-	contractSeed = maphash.MakeSeed()
-	splitText    = regexp.MustCompile(`(?i)^([\d.]+)[ -]?(?::|/|for)[ -]?([\d.]+)$`)
-)
+var splitText = regexp.MustCompile(`(?i)^([\d.]+)[ -]?(?::|/|for)[ -]?([\d.]+)$`)
+
+// contractNumber hashes a contract's name (FNV-1a), whatever its letter case and blanks.
+func contractNumber(name string) float64 {
+	const offset, prime = 14695981039346656037, 1099511628211
+	hash := uint64(offset)
+	for _, r := range name {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			hash = (hash ^ uint64(unicode.ToUpper(r))) * prime
+		}
+	}
+	return float64(hash % (1 << 53))
+}
 
 // parse returns a cell's value, NaN if it has none. That of a contract only tells it from others.
 func (e eventColumn) parse(text string, mark cell.DecimalMark) float64 {
@@ -78,7 +87,7 @@ func (e eventColumn) parse(text string, mark cell.DecimalMark) float64 {
 		return math.NaN()
 	}
 	if e.event == label.Contract {
-		return float64(maphash.String(contractSeed, text) >> 11)
+		return contractNumber(text)
 	}
 	v, content := cell.Number(text, mark)
 	if content == cell.Text {

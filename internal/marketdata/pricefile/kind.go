@@ -139,6 +139,7 @@ func (r *reader) scale(returns []int, stats []valueStats) {
 	switch {
 	case r.format.percent != nil:
 		percent = *r.format.percent
+	case r.Untimed && b.negative == 0: // sizes of losses, in any unit
 	case percent && !stated:
 		r.warnf("returns of typically %.2g are read as per cent; if they are fractions, give --percent no", b.size)
 	case b.size >= 20:

@@ -55,8 +55,10 @@ func (r *reader) infer() error {
 		return err
 	}
 	times, err := r.findTimes(rows)
-	if errors.Is(err, ErrNoTable) && r.format.AllowUntimed && isPlainSample(rows) {
-		return r.inferUntimed(rows)
+	if errors.Is(err, ErrNoTable) && r.format.AllowUntimed {
+		if sample, ok := findPlainSample(rows); ok {
+			return r.inferUntimed(rows, sample)
+		}
 	}
 	if err != nil {
 		return err

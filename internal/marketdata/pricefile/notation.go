@@ -133,12 +133,13 @@ func (r *reader) noTimes(rows []row) error {
 		}
 	}
 	middle := rows[len(rows)/2]
+	sample, isSample := findPlainSample(rows)
 	switch last := rows[len(rows)-1]; {
 	case len(rows) < 10 && !slices.ContainsFunc(rows, row.looksLikeData) && !resemblesTime(last.at(0)):
 		return r.errorf("%w: there are no rows of data below %s", ErrNoTable, last.quote())
 	case isRounded(middle.at(0)) && cell.Classify(middle.at(0)).IsNumber():
 		return r.lineErrorf(middle.line, "%w: if %s is a time, a spreadsheet has rounded it; export the file again", ErrNoTable, quote(middle.at(0)))
-	case middle.width() > 1 && isPlainSample(rows):
+	case len(sample.columns) > 1 && isSample:
 		return r.lineErrorf(middle.line, "%w: no column of %s is a date or time; add one such as 2024-01-31, or give --time-column and --time-unit "+
 			"(only analyze takes a sample with no times)", ErrNoTable, middle.quote())
 	case middle.width() == 1:

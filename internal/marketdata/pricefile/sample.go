@@ -42,6 +42,10 @@ func (r row) width() int {
 
 func (r row) quote() string { return quote(strings.Join(r.cells[:r.width()], " | ")) }
 
+func (r row) contains(separator table.Separator) bool {
+	return slices.ContainsFunc(r.cells, func(text string) bool { return strings.Contains(text, string(separator)) })
+}
+
 func (r row) hasNumberBeside(column int) bool {
 	for c, text := range r.cells {
 		if c != column && cell.Classify(text).IsNumber() {
@@ -54,6 +58,9 @@ func (r row) hasNumberBeside(column int) bool {
 // looksLikeData reports whether the row has a time, or else a number that
 // could be one, and a number beside it.
 func (r row) looksLikeData() bool {
+	if len(r.cells) < 2 {
+		return false
+	}
 	time := slices.IndexFunc(r.cells, isCalendarTime)
 	if time < 0 {
 		time = slices.IndexFunc(r.cells, func(s string) bool { return cell.Classify(s) == cell.Plain })
@@ -85,6 +92,9 @@ func (r *reader) sample() ([]row, error) {
 	var best []row
 	most := -1
 	for _, separator := range separators {
+		if best != nil && separator[0] != ' ' && !slices.ContainsFunc(best, func(row row) bool { return row.contains(separator) }) {
+			continue // which spares unpacking the top again
+		}
 		rows, err := r.top(separator)
 		if err != nil {
 			return nil, r.errorf("%w", err)
