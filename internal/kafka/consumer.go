@@ -3,12 +3,10 @@ package kafka
 import (
 	"context"
 	"maps"
-	"slices"
 	"sync"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
-	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
 const (
@@ -137,23 +135,12 @@ func (c *Consumer) connect(subscriptions map[TopicPartition]*subscription, parti
 		kgo.ConsumeResetOffset(kgo.NoResetOffset()), // the reader decides, and reports it
 		kgo.FetchIsolationLevel(kgo.ReadCommitted()),
 		kgo.KeepControlRecords(), // else a log that ends in one would never seem read
-		kgo.WithPools(rawRecordPool{}),
+		kgo.WithPools(recordPool{}),
 		kgo.FetchMaxWait(fetchWait),
 		kgo.FetchMaxBytes(fetchBytes),
 		kgo.FetchMaxPartitionBytes(int32(partitionBytes)),
 	)
 }
-
-// A rawRecordPool lets kgo reuse the memory that it needs only while it decodes a batch.
-type rawRecordPool struct{}
-
-var rawRecords = sync.Pool{New: func() any { return new([]kmsg.Record) }}
-
-func (rawRecordPool) GetKRecords(n int) []kmsg.Record {
-	return slices.Grow((*rawRecords.Get().(*[]kmsg.Record))[:0], n)
-}
-
-func (rawRecordPool) PutKRecords(records []kmsg.Record) { rawRecords.Put(&records) }
 
 // pauseUnread waits a little for readers to take what they were given, and stops
 // fetching for those that do not.

@@ -155,6 +155,7 @@ func (r *Reader) accept(ctx context.Context, fetches []kgo.FetchPartition) ([]Re
 			if !fetched.Attrs.IsControl() {
 				r.records = append(r.records, r.newRecord(fetched))
 			}
+			fetched.Recycle()
 		}
 	}
 	if seen < next-r.Offset {
