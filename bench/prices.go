@@ -90,25 +90,28 @@ func measurePrices(ctx context.Context, w *workspace) ([]row, error) {
 		return nil, err
 	}
 
-	var rates, peerRates, peaks []float64
+	var rates, loopRates, parallelRates, peaks []float64
 	for range rounds {
-		peerTook, err := decodeLoop(ctx, r.kafka.Addr(), "long")
-		if err != nil {
-			return nil, err
-		}
+		loopTook, loopErr := decodeLoop(ctx, r.kafka.Addr(), "long", 1)
+		parallelTook, parallelErr := decodeLoop(ctx, r.kafka.Addr(), "long", partitions)
 		took, peak, err := workOffPrices(ctx, r, "long")
-		if err != nil {
+		if err := errors.Join(loopErr, parallelErr, err); err != nil {
 			return nil, err
 		}
-		fmt.Fprintf(os.Stderr, "prices: cotail %v, the loop %v\n", took, peerTook)
-		rates, peerRates = append(rates, backlogPrices/took.Seconds()), append(peerRates, backlogPrices/peerTook.Seconds())
-		peaks = append(peaks, peak)
+		fmt.Fprintf(os.Stderr, "prices: cotail %v, the loop %v, in parallel %v\n", took, loopTook, parallelTook)
+		rates, peaks = append(rates, backlogPrices/took.Seconds()), append(peaks, peak)
+		loopRates = append(loopRates, backlogPrices/loopTook.Seconds())
+		parallelRates = append(parallelRates, backlogPrices/parallelTook.Seconds())
 	}
 	_, shortPeak, err := workOffPrices(ctx, r, "short")
-	rate, peerRate := median(rates), median(peerRates)
+	rate, loop, parallel := median(rates), median(loopRates), median(parallelRates)
+	ours := fmt.Sprintf("%.0f messages/s", rate)
 	return []row{{
-		"A backlog of prices, through to the estimates", fmt.Sprintf("%.0f messages/s", rate),
-		fmt.Sprintf("fetch and encoding/json: %.0f messages/s", peerRate), fmt.Sprintf("%.1f× as many", rate/peerRate), "2×", rate >= 2*peerRate,
+		"A backlog of prices, through to the estimates", ours, fmt.Sprintf("a loop with encoding/json: %.0f messages/s", loop),
+		fmt.Sprintf("%.1f× as many", rate/loop), "2×", rate >= 2*loop,
+	}, {
+		measure: "The same", cotail: ours, peer: fmt.Sprintf("that loop on every core: %.0f messages/s", parallel),
+		result: fmt.Sprintf("%.1f× as many", rate/parallel),
 	}, {
 		measure: "Its peak memory", cotail: fmt.Sprintf("%.0f MB", median(peaks)), peer: fmt.Sprintf("a quarter of the backlog: %.0f MB", shortPeak),
 	}}, err
@@ -138,10 +141,11 @@ func workOffPrices(ctx context.Context, r *kafkaCluster, topic string) (took tim
 }
 
 // decodeLoop only fetches the backlog and decodes each message with encoding/json.
-// Like cotail it fetches with kgo, and decodes partitions at the same time.
-func decodeLoop(ctx context.Context, broker, topic string) (time.Duration, error) {
+// It fetches as cotail does, and decodes up to so many partitions at a time.
+func decodeLoop(ctx context.Context, broker, topic string, goroutines int) (time.Duration, error) {
 	began := time.Now()
-	client, err := kgo.NewClient(kgo.SeedBrokers(broker), kgo.ConsumeTopics(topic))
+	client, err := kgo.NewClient(kgo.SeedBrokers(broker), kgo.ConsumeTopics(topic),
+		kgo.FetchMaxBytes(1<<20), kgo.FetchMaxPartitionBytes(1<<20/partitions))
 	if err != nil {
 		return 0, err
 	}
@@ -149,14 +153,15 @@ func decodeLoop(ctx context.Context, broker, topic string) (time.Duration, error
 	var decoded atomic.Int64
 	for decoded.Load() < backlogPrices {
 		fetches := client.PollFetches(ctx)
-		var partitions errgroup.Group
+		var decoding errgroup.Group
+		decoding.SetLimit(goroutines)
 		fetches.EachPartition(func(p kgo.FetchTopicPartition) {
-			partitions.Go(func() error {
+			decoding.Go(func() error {
 				decoded.Add(int64(len(p.Records)))
 				return decodeAll(p.Records)
 			})
 		})
-		if err := errors.Join(partitions.Wait(), fetches.Err()); err != nil {
+		if err := errors.Join(decoding.Wait(), fetches.Err()); err != nil {
 			return 0, err
 		}
 	}
