@@ -11,10 +11,10 @@ import (
 const (
 	// Nearly all of a large heap is windows, which live long and hold no pointers.
 	// Go's default would let garbage double the memory for no gain.
-	minGCPercent = 25
+	minGCPercent = 10
 	// On a small heap that share would mean a collection every second or two, and
 	// each delays the ticks it meets.
-	minGarbageBytes = 128 << 20
+	minGarbageBytes = 64 << 20
 )
 
 // PaceCollector fits the process's garbage collector to the size of its heap
