@@ -1,7 +1,11 @@
 package service
 
 import (
+	"encoding/pem"
 	"errors"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -55,5 +59,31 @@ limits: {pairs: 10, name_bytes: 20, message_bytes: 300, future: 0s}`
 	}
 	if _, err := streamConfig(t, text, "c"); !errors.As(err, new(*config.FlagError)) {
 		t.Errorf("a wrong --brokers gave %v", err)
+	}
+}
+
+func TestTokenSettingsReachTheIssuer(t *testing.T) {
+	issuer := httptest.NewTLSServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		id, secret, _ := r.BasicAuth()
+		w.Header().Set("Content-Type", "application/json")
+		fmt.Fprintf(w, `{"access_token":"%s %s %s"}`, id, secret, r.FormValue("scope"))
+	}))
+	defer issuer.Close()
+	roots := filepath.Join(t.TempDir(), "roots.pem")
+	if err := os.WriteFile(roots, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: issuer.Certificate().Raw}), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	cfg := new(config.Config)
+	cfg.Kafka.SASL = &config.SASL{
+		Mechanism: config.OAuthBearer, TokenURL: issuer.URL, TokenCAFile: roots,
+		ClientID: "desk", ClientSecret: "hunter2", Scope: "kafka", Extensions: map[string]string{"logicalCluster": "lkc-1"},
+	}
+	s, err := StreamConfig(cfg, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	token, err := s.OAuth.Token(t.Context())
+	if token != "desk hunter2 kafka" || s.SASL.Mechanism != "oauthbearer" || s.OAuth.Extensions["logicalCluster"] != "lkc-1" {
+		t.Errorf("got the token %q, %v, and the settings %+v", token, err, s)
 	}
 }
