@@ -59,8 +59,11 @@ func (c *replayCmd) Run(ctx context.Context, con console) error {
 	if err != nil {
 		return err
 	}
-	recorder := report.NewRecorder(len(jobs))
-	if c.Report.wanted() {
+	recorder, bookRecorder := report.NewRecorder(len(jobs)), new(report.BookRecorder)
+	var bookOpts replay.BookOptions
+	if c.Report.wanted() && bookJob != nil {
+		bookOpts.Observers = append(bookOpts.Observers, bookRecorder.Observe)
+	} else if c.Report.wanted() {
 		opts.Observe = recorder.Observe
 	}
 	results, err := c.replay(ctx, con, jobs, opts)
@@ -74,7 +77,7 @@ func (c *replayCmd) Run(ctx context.Context, con console) error {
 	}
 	var book *replay.BookResult
 	if bookJob != nil {
-		book, err = c.replayBook(ctx, con, bookJob, replay.BookOptions{})
+		book, err = c.replayBook(ctx, con, bookJob, bookOpts)
 		if err != nil {
 			return err
 		}
@@ -82,7 +85,13 @@ func (c *replayCmd) Run(ctx context.Context, con console) error {
 			con.notice("%s", warning)
 		}
 	}
-	if err := c.Report.write(con, func() report.Report { return recorder.Report(results).WithData(pairsOf(jobs)) }); err != nil {
+	err = c.Report.write(con, func() report.Report {
+		if book != nil {
+			return bookRecorder.Report(book, results).WithData(pairsOf(jobs))
+		}
+		return recorder.Report(results).WithData(pairsOf(jobs))
+	})
+	if err != nil {
 		return err
 	}
 

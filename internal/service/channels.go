@@ -21,6 +21,7 @@ func Channels(cfg *config.Config) ([]notify.Channel, error) {
 	links := sender.Links{
 		Overview: cfg.HTTP.PublicURL,
 		Pair:     func(pair string) string { return web.PairURL(cfg.HTTP.PublicURL, pair) },
+		Book:     func(book string) string { return web.BookURL(cfg.HTTP.PublicURL, book) },
 	}
 	var channels []notify.Channel
 	for _, s := range settings {

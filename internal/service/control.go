@@ -8,11 +8,12 @@ import (
 
 	"cotail/internal/kafka"
 	"cotail/internal/kafka/command"
+	"cotail/internal/prices/health"
 	"cotail/internal/web"
 	"cotail/internal/web/cache"
 )
 
-// control gives the dashboard the state of delivery, and the store of mutes.
+// control gives the dashboard the state of the feed and of delivery, and the store of mutes.
 type control struct {
 	*kafka.Client
 	service  *Service
@@ -29,11 +30,19 @@ func newControl(s *Service) *control {
 // Operations implements [web.Control].
 func (c *control) Operations() web.Operations {
 	s := c.service
+	var books []web.Book
+	for _, b := range s.currentConfig().Books {
+		books = append(books, web.Book{Name: b.Name, X: b.X, Every: time.Duration(b.Every)})
+	}
 	return web.Operations{
+		Books:    books,
 		Channels: s.Notifier.Health(), Mutes: s.Notifier.Mutes(), Commands: *c.commands.Load(),
 		Writable: s.currentConfig().HTTP.WritePassword != "", ConfigProblem: s.lastReload().problem(),
 	}
 }
+
+// Feed implements [web.Control].
+func (c *control) Feed() health.Feed { return c.service.Feed() }
 
 // followCommands keeps the record of resets and retires, and takes the estimates
 // that they made obsolete out of the cache.

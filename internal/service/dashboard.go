@@ -11,6 +11,7 @@ import (
 	"cotail/internal/service/silence"
 	"cotail/internal/web"
 	"cotail/internal/web/cache"
+	"cotail/stream"
 )
 
 // estimatesReadBack is how many records of each partition a starting instance
@@ -26,7 +27,7 @@ const fetchPause = 50 * time.Millisecond
 // every pair.
 func (s *Service) mountDashboard(ctx context.Context, tasks *errgroup.Group, mux *http.ServeMux) {
 	c, control := cache.New(), newControl(s)
-	dashboard := web.New(s.Monitor, control, c, s.Kafka.Topics().Ticks)
+	dashboard := web.New(wholeMonitor{s.Monitor, s}, control, c, s.Kafka.Topics().Ticks)
 	dashboard.Mount(mux)
 	tasks.Go(func() error { dashboard.Run(ctx); return nil })
 	tasks.Go(func() error { return control.followCommands(ctx, c) })
@@ -39,7 +40,16 @@ func (s *Service) mountDashboard(ctx context.Context, tasks *errgroup.Group, mux
 		}
 	})
 	tasks.Go(func() error { return s.followAlerts(ctx, &c.Alerts) })
+	tasks.Go(func() error { return s.followBooks(ctx, &c.Books) })
 }
+
+// A wholeMonitor is ready only if the price stages are too.
+type wholeMonitor struct {
+	*stream.Monitor
+	service *Service
+}
+
+func (m wholeMonitor) Ready() error { return m.service.Ready() }
 
 func (s *Service) followEstimates(ctx context.Context, c *cache.Cache, dashboard *web.Dashboard) error {
 	topic := s.Kafka.Topics().Estimates

@@ -42,7 +42,14 @@ func (d *Dashboard) alertsJSON(w io.Writer, _ *http.Request) (int, error) {
 
 // writeJSON writes an array, which is [] and not null when it is empty.
 func writeJSON[Item any](w io.Writer, items []Item) (int, error) {
-	return http.StatusOK, json.NewEncoder(w).Encode(append([]Item{}, items...))
+	return http.StatusOK, json.NewEncoder(w).Encode(orEmpty(items))
+}
+
+func orEmpty[Item any](items []Item) []Item {
+	if items == nil {
+		return []Item{}
+	}
+	return items
 }
 
 // writeArray passes messages on as they were published, one to a line.

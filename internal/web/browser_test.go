@@ -44,12 +44,13 @@ func TestBrowser(t *testing.T) {
 
 	t.Run("demo", func(t *testing.T) {
 		demo, address, brokers := startDemo(t, monitor, "127.0.0.1:0")
-		b.do(t, chromedp.EmulateViewport(1280, 900), chromedp.Navigate(address))
+		b.checkBook(t, address)
+		b.do(t, chromedp.EmulateViewport(1280, 900), chromedp.Navigate(address+"pairs"))
 		b.await(t, `document.querySelector("#pairs td:nth-child(7)")?.innerText.endsWith("%")`)
 		b.seeChange(t, `document.querySelector("#pairs td:nth-child(7)").innerText`)
 
-		b.await(t, `document.querySelector("#recent tbody")?.innerText.includes("Tail dependence has jumped")`)
-		b.follow(t, "#recent tbody a")
+		b.await(t, `document.querySelector("#recent a[href^='pair?']")`)
+		b.follow(t, "#recent a[href^='pair?']")
 		b.await(t, `document.querySelector(".chart .red") && document.body.innerText.includes("Both extreme")`)
 		b.seeChange(t, `document.querySelector(".chart .stroke.blue").getAttribute("d")`)
 		b.await(t, `(() => {
@@ -59,7 +60,7 @@ func TestBrowser(t *testing.T) {
 		})()`)
 		b.checkLayout(t)
 
-		b.do(t, chromedp.Navigate(address), chromedp.SendKeys(chromedp.CSS("input[type=search]"), "<em>"))
+		b.do(t, chromedp.Navigate(address+"pairs"), chromedp.SendKeys(chromedp.CSS("input[type=search]"), "<em>"))
 		b.await(t, `document.getElementById("pairs").innerText.includes("No pair's name contains “<em>”")`)
 		run(t, "feed", "odd.csv", "--brokers", brokers)
 		b.await(t, `document.querySelectorAll("#pairs tbody tr").length == 1 && document.activeElement.value == "<em>"`)
@@ -85,6 +86,7 @@ func TestBrowser(t *testing.T) {
 		charts []string
 	}{
 		{[]string{"replay", "odd.csv"}, []string{"Tail dependence", "Value at risk and shortfall", "Exceedances"}},
+		{[]string{"replay", "odd.csv", "--book", oddName}, []string{"Mean tail dependence"}},
 		{[]string{"analyze", "odd.csv"}, []string{"The sample", "Conditional tail curve", "Tail dependence against k", "Hill plot"}},
 		{[]string{"backtest", "odd.csv"}, []string{"Value at risk of " + oddName + ", and what happened", "Breaches so far"}},
 		{[]string{"study", "--runs", "20", "--model", "t"}, []string{"TDC against k", "CTE against k_α"}},

@@ -1,19 +1,30 @@
 package web
 
 import (
+	"time"
+
 	"cotail/internal/kafka/command"
 	"cotail/internal/notify"
 	"cotail/internal/notify/mute"
+	"cotail/internal/prices/health"
 )
 
 // A Control is what the dashboard needs of the service besides its pairs.
 type Control interface {
 	mute.Store
 	Operations() Operations
+	Feed() health.Feed
 }
 
-// Operations is how delivery stands, and what operators have done.
+// A Book is one that the config in force has.
+type Book struct {
+	Name, X string
+	Every   time.Duration
+}
+
+// Operations is which books there are, how delivery stands, and what operators have done.
 type Operations struct {
+	Books    []Book
 	Channels []notify.Health
 	Mutes    mute.List        // active and ended
 	Commands []command.Result // resets and retires, the newest first

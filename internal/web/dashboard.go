@@ -21,13 +21,14 @@ import (
 	"cotail/internal/engine"
 	"cotail/internal/web/cache"
 	"cotail/internal/web/view"
+	"cotail/internal/web/view/bookpage"
 	"cotail/stream"
 )
 
-//go:embed static page.html
+//go:embed static *.html
 var files embed.FS
 
-var pages = template.Must(view.Templates().ParseFS(files, "page.html"))
+var pages = template.Must(bookpage.Templates().ParseFS(files, "*.html"))
 
 // A Monitor is what the dashboard needs of a [stream.Monitor].
 type Monitor interface {
@@ -37,7 +38,7 @@ type Monitor interface {
 	Ready() error
 }
 
-// A Dashboard shows a monitor's pairs, with the history and alerts in a cache.
+// A Dashboard shows a monitor's books and pairs, with the history and alerts in a cache.
 type Dashboard struct {
 	monitor      Monitor
 	control      Control
@@ -69,11 +70,16 @@ const htmlType, jsonType = "text/html; charset=utf-8", "application/json"
 
 // Mount adds the dashboard's routes to mux.
 func (d *Dashboard) Mount(mux *http.ServeMux) {
-	mux.Handle("GET /{$}", d.serve(htmlType, d.overview))
+	mux.Handle("GET /{$}", d.serve(htmlType, d.front))
+	mux.Handle("GET /book", d.serve(htmlType, d.book))
+	mux.Handle("GET /feed", d.serve(htmlType, d.feed))
+	mux.Handle("GET /pairs", d.serve(htmlType, d.overview))
 	mux.Handle("GET /pair", d.scatters.await(d.serve(htmlType, d.pair)))
 	mux.Handle("GET /alerts", d.serve(htmlType, d.alerts))
 	mux.Handle("GET /mutes", d.serve(htmlType, d.mutes))
 	mux.HandleFunc("POST /mutes", d.changeMutes)
+	mux.Handle("GET /api/books", d.serve(jsonType, d.booksJSON))
+	mux.Handle("GET /api/feed", d.serve(jsonType, d.feedJSON))
 	mux.Handle("GET /api/pairs", d.serve(jsonType, d.pairsJSON))
 	mux.Handle("GET /api/pairs.csv", d.serve("text/csv; charset=utf-8", d.pairsCSV))
 	mux.Handle("GET /api/alerts", d.serve(jsonType, d.alertsJSON))
@@ -142,8 +148,9 @@ func (d *Dashboard) renderAndRelease(body io.Writer, r *http.Request, render ren
 // A page is what page.html is given.
 type page struct {
 	Title    string
-	Tab      string   // the link of the header that it belongs under
-	Firing   int      // pairs, for the browser's tab
+	Tab      string // the link of the header that it belongs under
+	Firing   int    // pairs and books, for the browser's tab
+	Books    int
 	Refusal  string   // why a form was refused
 	Alarms   []string // why alerts are not reaching people
 	Warnings []string
@@ -152,7 +159,10 @@ type page struct {
 
 func (d *Dashboard) write(w io.Writer, name string, p page) error {
 	snap := d.snapshot()
-	p.Firing, p.Alarms = len(snap.firing), snap.channelAlarms()
+	p.Firing, p.Books, p.Alarms = len(snap.firing), len(snap.books), snap.channelAlarms()
+	for i := range snap.books {
+		p.Firing += min(len(snap.books[i].firing), 1)
+	}
 	if err := d.monitor.Ready(); err != nil {
 		p.Warnings = append(p.Warnings, "The monitor is not ready, so these figures may be behind: "+err.Error())
 	}

@@ -24,6 +24,7 @@ import (
 	"cotail/internal/kafka"
 	"cotail/internal/marketdata/simulate"
 	"cotail/internal/notify/mute"
+	"cotail/internal/prices/health"
 	"cotail/internal/web/cache"
 	"cotail/stream"
 )
@@ -46,6 +47,7 @@ type fixture struct {
 	operations Operations        // its Mutes come from store
 	store      map[string][]byte // of mutes
 	storeDown  error
+	feed       health.Feed
 }
 
 func (f *fixture) Operations() Operations {
@@ -53,6 +55,8 @@ func (f *fixture) Operations() Operations {
 	o.Mutes = mute.Decode(f.store)
 	return o
 }
+
+func (f *fixture) Feed() health.Feed { return f.feed }
 
 func (f *fixture) Load(context.Context, string) (map[string][]byte, error) {
 	return f.store, f.storeDown

@@ -3,6 +3,8 @@ package web
 import (
 	"net/url"
 	"strings"
+
+	"cotail/internal/web/view"
 )
 
 // pairPath returns the address of a pair's page, relative to the dashboard's.
@@ -10,11 +12,26 @@ import (
 // slashes or dots.
 func pairPath(pair string) string { return "pair?name=" + url.QueryEscape(pair) }
 
+func bookPath(book string) string { return "book?name=" + url.QueryEscape(book) }
+
+// alertPath returns the address of the page that an alert is about.
+func alertPath(e *view.Episode) string {
+	if e.Book != "" {
+		return bookPath(e.Book)
+	}
+	return pairPath(e.Pair)
+}
+
 // PairURL returns the address of a pair's page on the dashboard at publicURL, or
 // "" if that is empty.
-func PairURL(publicURL, pair string) string {
+func PairURL(publicURL, pair string) string { return absolute(publicURL, pairPath(pair)) }
+
+// BookURL is [PairURL] for a book.
+func BookURL(publicURL, book string) string { return absolute(publicURL, bookPath(book)) }
+
+func absolute(publicURL, path string) string {
 	if publicURL == "" {
 		return ""
 	}
-	return strings.TrimRight(publicURL, "/") + "/" + pairPath(pair)
+	return strings.TrimRight(publicURL, "/") + "/" + path
 }

@@ -37,14 +37,22 @@ var columns = []column{
 	{view.Column{Name: "Last tick", Numeric: true}, "age", false, func(p *cache.Pair) float64 { return -chart.Seconds(p.Arrived) }},
 }
 
+// nameMatcher accepts the names that hold every word of search, in any case.
+func nameMatcher(search string) func(name string) bool {
+	words := strings.Fields(strings.ToLower(search))
+	return func(name string) bool {
+		name = strings.ToLower(name)
+		return !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(name, word) })
+	}
+}
+
 // list returns the pairs whose names hold every word of search. The order is a
 // column's key, after a minus for descending, or else urgency.
 func (s *snapshot) list(search, order string) []*cache.Pair {
-	words := strings.Fields(strings.ToLower(search))
+	matches := nameMatcher(search)
 	var pairs []*cache.Pair
 	for i := range s.pairs {
-		name := strings.ToLower(s.pairs[i].Pair)
-		if !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(name, word) }) {
+		if matches(s.pairs[i].Pair) {
 			pairs = append(pairs, &s.pairs[i])
 		}
 	}
@@ -90,7 +98,7 @@ func headings(query url.Values) []view.Column {
 		}
 		heads[i].Link = link(query, "sort", next)
 	}
-	heads[1].Link = link(query, "sort", "") // the state's order is the usual one
+	heads[1].Link = "pairs" + link(query, "sort", "") // the state's order is the usual one
 	return heads
 }
 

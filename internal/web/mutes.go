@@ -70,20 +70,33 @@ func (s *snapshot) muteTable(limit int) view.Table {
 
 // reach says what a mute matches, which shows up a mistyped pattern.
 func (s *snapshot) reach(m mute.Mute) string {
-	matched, firing := 0, 0
+	books, pairs, firing := 0, 0, 0
+	for i := range s.books {
+		if b := &s.books[i]; m.Pattern.Match(b.Name) {
+			books++
+			firing += min(len(b.firing), 1)
+		}
+	}
 	for i := range s.pairs {
 		if name := s.pairs[i].Pair; m.Pattern.Match(name) {
-			matched++
+			pairs++
 			firing += min(len(s.firing[name]), 1)
 		}
 	}
-	if matched == 0 {
-		return "matches no pair"
+	var matched []string
+	if books > 0 {
+		matched = append(matched, humanize.Counted(books, "book"))
 	}
-	return fmt.Sprintf("matches %s, %s firing", humanize.Counted(matched, "pair"), humanize.Count(firing))
+	if pairs > 0 {
+		matched = append(matched, humanize.Counted(pairs, "pair"))
+	}
+	if matched == nil {
+		return "matches no pair or book"
+	}
+	return fmt.Sprintf("matches %s, %s firing", strings.Join(matched, " and "), humanize.Count(firing))
 }
 
-// mutePath returns the address of the form that mutes one pair. A ? stands in for
+// mutePath returns the address of the form that mutes one pair or book. A ? stands in for
 // any character of the name that a pattern would take for more than itself.
 func mutePath(pair string) string {
 	pattern := strings.ReplaceAll(pair, "*", "?")

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"net/http"
@@ -45,7 +46,7 @@ func (d *Dashboard) overview(w io.Writer, r *http.Request) (int, error) {
 		return http.StatusOK, d.write(w, "welcome", page{Title: "Pairs", Tab: "pairs", Content: o})
 	}
 	o.Tiles = snap.tiles()
-	o.Alerts = snap.alertTable(snap.episodes[:min(len(snap.episodes), alertsOnOverview)], pairPath)
+	o.Alerts = snap.alertTable(snap.episodes[:min(len(snap.episodes), alertsOnOverview)], alertPath)
 	o.Alerts.Title, o.Alerts.Empty = "", "No alert has fired yet."
 
 	o.Pairs = view.Table{
@@ -69,7 +70,7 @@ func (s *snapshot) tiles() []view.Tile {
 		p := &s.pairs[i]
 		if p.Filling() {
 			filling++
-		} else if p.Status.Detector >= nearFiring && s.firing[p.Pair] == nil {
+		} else if p.Status.Detector >= view.NearFiring && s.firing[p.Pair] == nil {
 			near++
 		}
 		if p.Arrived.After(last) {
@@ -78,7 +79,7 @@ func (s *snapshot) tiles() []view.Tile {
 	}
 	tiles := []view.Tile{
 		s.firingTile(),
-		{Label: "Near firing", Value: humanize.Count(near), Detail: "detector at " + wholePercent(nearFiring) + " or more"},
+		{Label: "Near firing", Value: humanize.Count(near), Detail: "detector at " + view.WholePercent(view.NearFiring) + " or more"},
 		{Label: "Pairs watched", Value: humanize.Count(len(s.pairs)), Detail: "all have a full window"},
 		{Label: "Last tick", Value: s.age(last), Detail: "arrived " + view.Time(last) + " UTC"},
 		s.channelTile(),
@@ -106,10 +107,11 @@ func (s *snapshot) firingTile() view.Tile {
 	for _, severity := range slices.Backward(severities) {
 		if n := bySeverity[severity]; n > 0 {
 			counts = append(counts, humanize.Count(n)+" "+string(severity))
+			t.Tone = cmp.Or(t.Tone, view.SeverityTone(severity))
 		}
 	}
 	if len(s.firing) > 0 {
-		t.Tone, t.Detail = view.SeverityTone(s.episodes[0].Severity), strings.Join(counts, ", ")
+		t.Tone, t.Detail = cmp.Or(t.Tone, view.Alarm), strings.Join(counts, ", ")
 	}
 	if muted > 0 {
 		t.Detail += "; " + humanize.Count(muted) + " muted"
@@ -135,7 +137,7 @@ func (d *Dashboard) row(snap *snapshot, p *cache.Pair) []view.Cell {
 		name, snap.state(p),
 		{Text: humanize.Fixed(e.TDC, 2), Detail: view.Interval(&e.Estimate)},
 		{Drawing: chart.Spark(d.cache.Trend(p.Pair, e.N), 0.2)},
-		{Text: wholePercent(p.Status.Detector), Meter: &p.Status.Detector},
+		{Text: view.WholePercent(p.Status.Detector), Meter: &p.Status.Detector},
 		{Text: humanize.Fixed(e.Alpha, 2)},
 		{Text: humanize.Percent(e.VaRX)}, {Text: humanize.Percent(e.ESX)}, {Text: humanize.Percent(e.MES)},
 		last,

@@ -22,19 +22,13 @@ type pairPage struct {
 	Name     string
 	State    view.Cell
 	Lead     string
-	Firing   []banner
+	Firing   []view.Banner
 	Notices  []string
 	MuteLink string
 	Top      view.Section
 	Periods  []choice
 	Thinned  string
 	Rest     view.Section
-}
-
-// A choice is one of a row of links.
-type choice struct {
-	Name, Link string
-	Current    bool
 }
 
 // An unknownPair is the page of a name that no pair has.
@@ -50,7 +44,7 @@ func (d *Dashboard) pair(w io.Writer, r *http.Request) (int, error) {
 	}
 	var episodes []view.Episode
 	for _, e := range snap.episodes {
-		if e.Pair == name {
+		if e.Pair == name && e.Book == "" {
 			episodes = append(episodes, e)
 		}
 	}
@@ -79,7 +73,8 @@ func (d *Dashboard) pair(w io.Writer, r *http.Request) (int, error) {
 		content.Lead = fmt.Sprintf("As of the tick of %s, which arrived %s. X is the pair's first series and Y its second; "+
 			"the figures rest on X's %s most extreme of the last %s ticks, so they lag a recent change.",
 			view.Time(e.Time), snap.age(p.Arrived), humanize.Count(e.K), humanize.Count(e.N))
-		content.Top = view.Section{Tiles: append(sides.Tiles(&e.Estimate), breachTile(p.Status.Breaches), detector(p)), Warnings: view.Warnings(e.Flags)}
+		tiles := append(sides.Tiles(&e.Estimate), breachTile(p.Status.Breaches), view.DetectorTile(p.Status.Detector))
+		content.Top = view.Section{Tiles: tiles, Warnings: view.Warnings(e.Flags)}
 		d.drawPair(&content, e, sinceReset(episodes, snap.lastCommand(name)), query)
 	}
 	return http.StatusOK, d.write(w, "pair", page{Title: name, Tab: "pairs", Content: content})
@@ -94,23 +89,21 @@ func sinceReset(episodes []view.Episode, reset *command.Result) []view.Episode {
 
 func windowTile(p *cache.Pair) view.Tile {
 	return view.Tile{
-		Label: "Window", Value: wholePercent(filled(p)) + " full", Meter: new(filled(p)), Tone: view.Calm,
+		Label: "Window", Value: view.WholePercent(filled(p)) + " full", Meter: new(filled(p)), Tone: view.Calm,
 		Detail: fmt.Sprintf("%s ticks, from %s received. The volatility filter, if it is on, first needs 30 moves of each series.",
 			filledTicks(p), humanize.Count(p.Status.Ticks)),
 	}
 }
 
-func detector(p *cache.Pair) view.Tile {
-	t := view.Tile{Label: "Jump detector", Value: wholePercent(p.Status.Detector), Meter: &p.Status.Detector, Detail: "an alert fires at 100% and resolves at 0%"}
-	if p.Status.Detector >= nearFiring {
-		t.Tone = view.Caution
-	}
-	return t
-}
-
 func (d *Dashboard) drawPair(content *pairPage, e *estimators.Reading, episodes []view.Episode, query url.Values) {
 	points, stride := d.cache.History(content.Name)
-	points, content.Periods = zoom(points, query)
+	times := make([]float64, len(points))
+	for i, p := range points {
+		times[i] = p.Time
+	}
+	var from float64
+	from, content.Periods = choosePeriod(times, query)
+	points = slices.DeleteFunc(points, func(p cache.Point) bool { return p.Time < from })
 	if stride > 1 {
 		content.Thinned = fmt.Sprintf("Of every %s older ticks, the charts show the one with the greatest VaR.", humanize.Count(stride))
 	}
@@ -138,37 +131,4 @@ func history(points []cache.Point) view.History {
 		add(&h.MES, p.MES)
 	}
 	return h
-}
-
-const day = 24 * 3600
-
-// periods count back from a pair's last tick.
-var periods = []struct {
-	key, name string
-	seconds   float64
-}{
-	{"5y", "5 years", 5 * 365.25 * day}, {"1y", "1 year", 365.25 * day}, {"3mo", "3 months", 92 * day},
-	{"1w", "1 week", 7 * day}, {"1d", "1 day", day}, {"1h", "1 hour", 3600}, {"5m", "5 minutes", 300},
-}
-
-// zoom returns the points of the period asked for, and the periods on offer:
-// those that leave something out, and enough to draw.
-func zoom(points []cache.Point, query url.Values) ([]cache.Point, []choice) {
-	const fewestPoints = 10
-	if len(points) == 0 {
-		return nil, nil
-	}
-	shown, choices := points, []choice{{"All", link(query, "last", ""), true}}
-	for _, period := range periods {
-		from := points[len(points)-1].Time - period.seconds
-		first := slices.IndexFunc(points, func(p cache.Point) bool { return p.Time >= from })
-		asked := query.Get("last") == period.key
-		if asked {
-			shown, choices[0].Current = points[first:], false
-		}
-		if asked || first > 0 && len(points)-first >= fewestPoints {
-			choices = append(choices, choice{period.name, link(query, "last", period.key), asked})
-		}
-	}
-	return shown, choices
 }

@@ -7,15 +7,19 @@ import (
 
 	"cotail/alerts"
 	"cotail/internal/notify/mute"
+	"cotail/internal/prices/health"
 	"cotail/internal/web/cache"
 	"cotail/internal/web/view"
 )
 
-// A snapshot is every pair and alert at one moment.
+// A snapshot is every book, pair and alert at one moment.
 type snapshot struct {
 	Operations
 	activeMutes mute.List
 
+	feed     health.Feed
+	problems []health.Problem
+	books    []bookState                // by name
 	pairs    []cache.Pair               // by name
 	episodes []view.Episode             // the firing first, by severity, and then the newest
 	firing   map[string][]*view.Episode // by pair, in that order
@@ -32,14 +36,16 @@ func (d *Dashboard) snapshot() *snapshot {
 		return d.lastSnapshot
 	}
 	s := &snapshot{Operations: d.control.Operations(), pairs: d.pairs(), taken: start}
+	s.feed = d.control.Feed()
+	s.problems, s.books = problemsOfFeed(&s.feed), d.books(s.Books, &s.feed)
 	s.activeMutes = s.Mutes.Active(start)
 	s.addAlerts(d.cache.Alerts.All())
 	d.lastSnapshot, s.expires = s, start.Add(min(10*time.Since(start), 3*time.Second))
 	return s
 }
 
-// addAlerts joins the alert topic's messages with the pairs' statuses. Those know
-// of alerts that fired before the messages begin, or during warm-up.
+// addAlerts joins the alert topic's messages with the pairs' statuses and the books'
+// estimates. Those know of alerts that fired before the messages begin, or during warm-up.
 func (s *snapshot) addAlerts(messages []alerts.Alert) {
 	for i := range s.pairs {
 		messages = append(messages, s.pairs[i].Status.Firing...)
@@ -56,14 +62,27 @@ func (s *snapshot) addAlerts(messages []alerts.Alert) {
 			}
 		}
 	}
+	for i := range s.books {
+		for _, e := range s.books[i].openAlerts() {
+			if !published[e.ID] {
+				s.episodes = append(s.episodes, e)
+			}
+		}
+	}
 	slices.Reverse(s.episodes)
 	slices.SortStableFunc(s.episodes, func(a, b view.Episode) int {
 		return cmp.Or(cmp.Compare(rank(&b), rank(&a)), b.Time.Compare(a.Time))
 	})
 	s.firing = map[string][]*view.Episode{}
 	for i := range s.episodes {
-		if e := &s.episodes[i]; e.End == nil {
+		e := &s.episodes[i]
+		if e.End != nil {
+			break
+		}
+		if e.Book == "" {
 			s.firing[e.Pair] = append(s.firing[e.Pair], e)
+		} else if b := s.findBook(e.Book); b != nil {
+			b.firing = append(b.firing, e)
 		}
 	}
 }
@@ -77,10 +96,10 @@ func rank(e *view.Episode) int {
 }
 
 // alertTable lists episodes, each firing one with where its figure stands now.
-func (s *snapshot) alertTable(episodes []view.Episode, link func(pair string) string) view.Table {
+func (s *snapshot) alertTable(episodes []view.Episode, link func(*view.Episode) string) view.Table {
 	episodes = slices.Clone(episodes)
 	for i := range episodes {
-		if p := s.find(episodes[i].Pair); p != nil && episodes[i].End == nil {
+		if p := s.find(episodes[i].Pair); p != nil && episodes[i].End == nil && episodes[i].Book == "" {
 			episodes[i].Latest = p.Reading()
 		}
 	}

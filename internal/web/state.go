@@ -12,9 +12,6 @@ import (
 	"cotail/internal/web/view"
 )
 
-// nearFiring is the detector's level from which a pair is worth a look.
-const nearFiring = 0.7
-
 // splitShownFor is how long a tick on another partition is pointed out.
 const splitShownFor = 24 * time.Hour
 
@@ -26,7 +23,7 @@ func (s *snapshot) urgency(p *cache.Pair) int {
 	urgency := 1
 	if p.Filling() {
 		urgency = 0
-	} else if p.Status.Detector >= nearFiring {
+	} else if p.Status.Detector >= view.NearFiring {
 		urgency = 2
 	}
 	for _, e := range s.firing[p.Pair] {
@@ -43,7 +40,7 @@ func (s *snapshot) state(p *cache.Pair) view.Cell {
 		cell = firingState(firing)
 	case p.Filling():
 		cell = view.Cell{Text: "Filling", Badge: view.Muted, Meter: new(filled(p)), Detail: filledTicks(p)}
-	case p.Status.Detector >= nearFiring:
+	case p.Status.Detector >= view.NearFiring:
 		cell = view.Cell{Text: "Near firing", Badge: view.Caution}
 	}
 	if m, muted := s.activeMutes.Find(p.Pair, s.taken); muted {
@@ -83,8 +80,6 @@ func filledTicks(p *cache.Pair) string {
 func filled(p *cache.Pair) float64 {
 	return float64(p.Status.Filled) / float64(max(p.Status.Window, 1))
 }
-
-func wholePercent(fraction float64) string { return fmt.Sprintf("%d%%", int(100*fraction)) }
 
 // age says how long before the snapshot was taken something happened.
 func (s *snapshot) age(at time.Time) string {

@@ -68,6 +68,16 @@ func figureOf(when string) *figure {
 	return nil
 }
 
+// Figure returns the figure that a rule watches, and its name in a sentence. There
+// is none for a jump.
+func (e *Estimate) Figure(when string) (noun string, value float64, ok bool) {
+	f := figureOf(when)
+	if f == nil {
+		return "", 0, false
+	}
+	return f.noun, float64(f.of(e)), true
+}
+
 // FormatFigure writes a value of the figure that a rule watches.
 func FormatFigure(when string, value float64) string {
 	if when == WhenStale {

@@ -47,11 +47,16 @@ func (s Settings) resolved() (Settings, error) {
 	return s, errors.Join(s.Validate(), validateRules(s.Rules))
 }
 
+// RulesInForce returns Rules, or the default one in their place.
+func (s Settings) RulesInForce() []Rule {
+	s, _ = s.resolved() // the rules are filled in either way
+	return s.Rules
+}
+
 // FalseAlarmRate returns the false alarms to expect of a tick.
 func (s Settings) FalseAlarmRate() float64 {
-	s, _ = s.resolved() // the rules are filled in either way
 	rate := 0.0
-	for _, rule := range s.Rules {
+	for _, rule := range s.RulesInForce() {
 		if rule.When == WhenJump {
 			rate += 1 / rule.FalseAlarmEvery
 		}

@@ -30,7 +30,7 @@ func (r Report) WithData(pairs []marketdata.Pair) Report {
 		if more := warnings[shown:]; len(more) > 0 {
 			top.Tables = []view.Table{foldedList(humanize.Counted(len(more), "more warning"), more)}
 		}
-		r.Sections = slices.Insert(r.Sections, 0, top)
+		r.Cautions = &top
 	}
 	if notices = distinct(notices); len(notices) > 0 {
 		done := foldedList("What was done to the data", notices)

@@ -13,7 +13,7 @@ import (
 
 func TestWithData(t *testing.T) {
 	plain := report.Report{Sections: []view.Section{{Title: "x/a"}, {Title: "x/b", Warnings: []string{"of the theory"}}}}
-	if got := plain.WithData([]marketdata.Pair{{Name: "x/a"}}); len(got.Sections) != 2 {
+	if got := plain.WithData([]marketdata.Pair{{Name: "x/a"}}); len(got.Sections) != 2 || got.Cautions != nil {
 		t.Errorf("sound data adds sections: %+v", got.Sections)
 	}
 
@@ -25,7 +25,7 @@ func TestWithData(t *testing.T) {
 		pairs = append(pairs, marketdata.Pair{Name: "not drawn", Warnings: []string{fmt.Sprint("of number ", i)}})
 	}
 	got := plain.WithData(pairs)
-	if own := got.Sections[2].Warnings; !slices.Equal(own, []string{"of <x>", "of b", "of the theory"}) {
+	if own := got.Sections[1].Warnings; !slices.Equal(own, []string{"of <x>", "of b", "of the theory"}) {
 		t.Errorf("beside its figures, x/b has %q", own)
 	}
 	var page strings.Builder

@@ -16,12 +16,13 @@ import (
 	"cotail/internal/format/humanize"
 	"cotail/internal/marketdata"
 	"cotail/internal/web/view"
+	"cotail/internal/web/view/bookpage"
 )
 
 //go:embed page.html
 var pageText string
 
-var page = template.Must(view.Templates().New("page").Parse(pageText))
+var page = template.Must(bookpage.Templates().New("page").Parse(pageText))
 
 // mostDrawn is how many pairs get charts, which keeps a file fit to mail. The
 // tables have every pair.
@@ -32,6 +33,8 @@ type Report struct {
 	Kind     string // such as "Replay"
 	Title    string
 	Finding  string
+	Cautions *view.Section // about the data, under the finding
+	Book     *bookpage.Page
 	Sections []view.Section
 }
 

@@ -35,8 +35,9 @@ const notableShare = 0.05
 // A Problem is something that the user should mend.
 type Problem struct {
 	Kind    string `json:"kind"`
-	Subject string `json:"subject"` // the name of the source or book, if it is about one
-	Text    string `json:"text"`    // says what is wrong, and what to do
+	Subject string `json:"subject"`        // the name of the source or book, if it is about one
+	Text    string `json:"text"`           // says what is wrong, and what to do
+	Book    string `json:"book,omitempty"` // Subject, if that is a book
 	// Sample is a message that the mapping did not read.
 	Sample *price.Sample `json:"sample,omitempty"`
 }
@@ -53,13 +54,18 @@ func (f *Feed) Problems() (problems []Problem) {
 		problems = append(problems, newProblem(BadPosition, "", "the positions topic has %s that cannot be used: %s",
 			humanize.Counted(n, "record"), f.BadPositions[0]))
 	}
-	late := f.symbolsWhere(func(s *Symbol) bool { return s.Late >= 10 && float64(s.Late) > notableShare*float64(s.Prices) })
+	late := f.symbolsWhere((*Symbol).OftenLate)
 	if len(late) > 0 {
 		problems = append(problems, newProblem(ManyLate, "",
 			"over %s of the prices of %s came too late to count; raise grace, or check the producer's clock and order",
 			humanize.Percent(notableShare), some(late)))
 	}
 	return problems
+}
+
+// OftenLate reports whether a notable share of the symbol's prices came too late to count.
+func (s *Symbol) OftenLate() bool {
+	return s.Late >= 10 && float64(s.Late) > notableShare*float64(s.Prices)
 }
 
 func newProblem(kind, subject, format string, args ...any) Problem {
@@ -106,7 +112,9 @@ func (s *Source) noPrices() Problem {
 
 func (f *Feed) bookProblems(b *Book) (problems []Problem) {
 	add := func(kind, format string, args ...any) {
-		problems = append(problems, newProblem(kind, b.Name, "book %s: "+format, append([]any{b.Name}, args...)...))
+		p := newProblem(kind, b.Name, "book %s: %s", b.Name, fmt.Sprintf(format, args...))
+		p.Book = b.Name
+		problems = append(problems, p)
 	}
 	seen := f.symbolsWhere(func(s *Symbol) bool { return s.Prices > 0 })
 	unwanted := f.unwanted()

@@ -1,4 +1,4 @@
-// Package cache keeps what the dashboard shows of the estimate and alert topics.
+// Package cache keeps what the dashboard shows of the topics of estimates, books and alerts.
 //
 // It shares a process with the monitor and sees every estimate, so it decodes as
 // little as it can, and its memory does not grow with time.
@@ -40,6 +40,7 @@ type Cache struct {
 	forgotten map[string]time.Time
 
 	Alerts AlertLog
+	Books  BookLog
 }
 
 // New returns an empty Cache.

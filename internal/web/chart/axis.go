@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg/draw"
+
+	"cotail/internal/format/humanize"
 )
 
 // A Unit says how an axis's values are written.
@@ -18,6 +20,7 @@ const (
 	Number  Unit = iota
 	Percent      // 0.01 is 1%
 	Time         // from [Seconds]; written in UTC
+	Money        // 250k, 1.5M
 )
 
 // An Axis covers the data, and the values in Include.
@@ -92,6 +95,9 @@ func (a Axis) numberTicks(lo, hi float64, most int) []plot.Tick {
 
 // format writes v with the decimals that steps of the given size need.
 func (a Axis) format(v, step float64) string {
+	if a.Unit == Money {
+		return shortMoney(v)
+	}
 	suffix := ""
 	if a.Unit == Percent {
 		v, step, suffix = 100*v, 100*step, "%"
@@ -101,4 +107,21 @@ func (a Axis) format(v, step float64) string {
 		return strconv.FormatFloat(v, 'g', 4, 64) + suffix
 	}
 	return strconv.FormatFloat(v, 'f', decimals, 64) + suffix
+}
+
+// formatInFull is format for a value that is read on its own.
+func (a Axis) formatInFull(v, step float64) string {
+	if a.Unit == Money {
+		return humanize.Money(v)
+	}
+	return a.format(v, step)
+}
+
+// shortMoney writes a round amount.
+func shortMoney(amount float64) string {
+	suffixes := []string{"", "k", "M", "bn", "tn"}
+	for math.Abs(amount) >= 1000 && len(suffixes) > 1 {
+		amount, suffixes = amount/1000, suffixes[1:]
+	}
+	return strconv.FormatFloat(amount, 'g', 6, 64) + suffixes[0]
 }

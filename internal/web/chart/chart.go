@@ -36,8 +36,9 @@ type Chart struct {
 	X, Y  Axis
 	Marks []Mark // from back to front
 
-	Half    bool // takes half the width of a wide page
-	Readout bool // carries its lines' values, for a script to show under the pointer
+	Half      bool // takes half the width of a wide page
+	TwoThirds bool
+	Readout   bool // carries its lines' values, for a script to show under the pointer
 }
 
 // A size is in CSS pixels.
@@ -47,9 +48,10 @@ type size struct {
 }
 
 var (
-	fullSize  = size{"wide", 1120, 290}
-	halfSize  = size{"wide", 536, 300}
-	phoneSize = size{"narrow", 340, 240}
+	fullSize      = size{"wide", 1120, 290}
+	halfSize      = size{"wide", 536, 300}
+	twoThirdsSize = size{"wide", 700, 310}
+	phoneSize     = size{"narrow", 340, 240}
 )
 
 // HTML returns the figure. It holds two drawings, of which the style sheet shows
@@ -58,6 +60,8 @@ func (c Chart) HTML() template.HTML {
 	class, desktop := "chart", fullSize
 	if c.Half {
 		class, desktop = "chart half", halfSize
+	} else if c.TwoThirds {
+		desktop = twoThirdsSize
 	}
 	var b strings.Builder
 	fmt.Fprintf(&b, `<figure class="%s"><figcaption><h3>%s</h3><p>%s</p></figcaption>`,
@@ -78,22 +82,37 @@ func (c Chart) HTML() template.HTML {
 }
 
 func (c Chart) draw(b *strings.Builder, data extent, s size) {
+	heat, isHeat := c.heat()
+	dataWidth := s.width
+	if isHeat {
+		dataWidth -= 100 // for the rows' names
+		s.height = float64(rowHeight*len(heat.Rows) + 40)
+	}
 	canvas := &svg{height: s.height}
 	p := plot.New()
 	p.BackgroundColor = nil
-	c.X.apply(&p.X, data.x, int(s.width/85), canvas)
+	c.X.apply(&p.X, data.x, int(dataWidth/85), canvas)
 	c.Y.apply(&p.Y, data.y, int(s.height/45), canvas)
 	p.Y.Width, p.Y.Tick.Length, p.Y.Padding = 0, 0, 4
-	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: gridInk, Width: 1}})
+	headroom := vg.Length(6)
+	if isHeat {
+		headroom += stripHeight + flagHeight
+	} else {
+		p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: gridInk, Width: 1}})
+	}
 	for _, m := range c.Marks {
 		p.Add(plottable{m})
 	}
-	area := draw.Crop(draw.NewCanvas(canvas, vg.Length(s.width), vg.Length(s.height)), 2, -6, 2, -6)
+	area := draw.Crop(draw.NewCanvas(canvas, vg.Length(s.width), vg.Length(s.height)), 2, -6, 2, -headroom)
 	p.Draw(area)
 
 	fmt.Fprintf(b, `<svg class="%s" viewBox="0 0 %g %g" role="img" aria-label="%s"`,
 		s.class, s.width, s.height, html.EscapeString(c.Title))
-	if c.Readout && s != phoneSize {
+	switch {
+	case !c.Readout || s.class == phoneSize.class:
+	case isHeat:
+		fmt.Fprintf(b, ` data-readout="%s"`, html.EscapeString(heat.readout(c.Y.Names, p, p.DataCanvas(area), s.height)))
+	default:
 		fmt.Fprintf(b, ` data-readout="%s"`, html.EscapeString(c.readout(p, p.DataCanvas(area))))
 	}
 	fmt.Fprintf(b, ">%s</svg>", canvas.close())
@@ -118,6 +137,9 @@ func (c Chart) writeLegend(b *strings.Builder) {
 		}
 	}
 	b.WriteString(`<ul class="legend">`)
+	if heat, ok := c.heat(); ok {
+		heat.writeScale(b)
+	}
 	for _, k := range keys {
 		fmt.Fprintf(b, `<li><i class="%s %s"></i>%s</li>`, k.shape, k.ink, html.EscapeString(k.name))
 	}

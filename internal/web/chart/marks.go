@@ -187,10 +187,20 @@ type Span struct {
 	Name           string
 	Ink            Ink
 	From, Flag, To float64
+	Above          bool // a strip over a heat map, whose shades it would otherwise tint
 }
 
+// In pixels.
+const stripHeight, flagHeight = 5, 7
+
 func (Span) cover(*extent) {}
-func (s Span) key() key    { return key{s.Name, "area", s.Ink} }
+
+func (s Span) key() key {
+	if s.Above {
+		return key{s.Name, "line", s.Ink}
+	}
+	return key{s.Name, "area", s.Ink}
+}
 
 func (s Span) plot(c draw.Canvas, p *plot.Plot) {
 	if visible := s.To >= p.X.Min && s.From <= p.X.Max; !visible {
@@ -198,11 +208,19 @@ func (s Span) plot(c draw.Canvas, p *plot.Plot) {
 	}
 	x, _ := p.Transforms(&c)
 	left, right := x(max(s.From, p.X.Min)), x(min(s.To, p.X.Max))
-	c.SetColor(s.Ink.pale())
-	c.Fill(vg.Rectangle{Min: vg.Point{X: left, Y: c.Min.Y}, Max: vg.Point{X: max(right, left+1), Y: c.Max.Y}}.Path())
+	right = max(right, left+1)
+	top := c.Max.Y
+	if s.Above {
+		c.SetColor(s.Ink)
+		c.Fill(rectangle(left, top+2, right, top+stripHeight))
+		top += stripHeight + flagHeight
+	} else {
+		c.SetColor(s.Ink.pale())
+		c.Fill(rectangle(left, c.Min.Y, right, top))
+	}
 	if s.Flag >= p.X.Min && s.Flag <= p.X.Max {
-		at, top := x(s.Flag), c.Max.Y
-		c.FillPolygon(s.Ink, []vg.Point{{X: at - 4, Y: top}, {X: at + 4, Y: top}, {X: at, Y: top - 7}})
+		at := x(s.Flag)
+		c.FillPolygon(s.Ink, []vg.Point{{X: at - 4, Y: top}, {X: at + 4, Y: top}, {X: at, Y: top - flagHeight}})
 	}
 }
 

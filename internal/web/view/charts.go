@@ -25,7 +25,7 @@ func (s Sides) Charts(h History, episodes []Episode) []chart.Chart {
 	const empty = "No estimate in this period."
 	var spans []chart.Mark
 	for i := range episodes {
-		spans = append(spans, episodes[i].span())
+		spans = append(spans, episodes[i].Span())
 	}
 	over := func(marks ...chart.Mark) []chart.Mark { return slices.Concat(spans, marks) }
 	return []chart.Chart{{
@@ -88,7 +88,7 @@ func (s Sides) Scatter(exceedances, others []chart.Point, thresholds chart.Point
 		in = "× volatility"
 	}
 	axis := func(s Side) chart.Axis {
-		return chart.Axis{Label: fmt.Sprintf("%s %s (%s)", shorten(s.Name), s.Move, in), Unit: unit, Include: []float64{0}}
+		return chart.Axis{Label: fmt.Sprintf("%s %s (%s)", Shorten(s.Name), s.Move, in), Unit: unit, Include: []float64{0}}
 	}
 	return chart.Chart{Half: true, X: axis(s.X), Y: axis(s.Y), Marks: []chart.Mark{
 		chart.Level{Name: "Thresholds", Ink: chart.Grey, At: thresholds.Y},
@@ -97,8 +97,8 @@ func (s Sides) Scatter(exceedances, others []chart.Point, thresholds chart.Point
 	}}
 }
 
-// shorten makes a name fit along an axis.
-func shorten(name string) string {
+// Shorten makes a name fit along an axis.
+func Shorten(name string) string {
 	if letters := []rune(name); len(letters) > 18 {
 		return string(letters[:17]) + "…"
 	}

@@ -2,6 +2,7 @@ package view
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -78,7 +79,8 @@ func (e *Episode) onset() time.Time {
 	return e.Since
 }
 
-func (e *Episode) span() chart.Span {
+// Span marks the episode on a chart over time.
+func (e *Episode) Span() chart.Span {
 	s := chart.Span{
 		Name: "Alert, from onset to resolution; ▼ is where it fired", Ink: chart.Red,
 		From: chart.Seconds(e.onset()), Flag: math.NaN(), To: math.Inf(1),
@@ -100,12 +102,15 @@ func SeverityTone(s alerts.Severity) Tone {
 	return Alarm
 }
 
-// AlertTable lists episodes. With a link, which gives the address of a pair, it
-// has a column for the pair.
-func AlertTable(episodes []Episode, link func(pair string) string) Table {
+// AlertTable lists episodes. With a link, which gives the address of an alert's
+// pair or book, it has a column for that.
+func AlertTable(episodes []Episode, link func(*Episode) string) Table {
 	t := Table{Title: "Alerts", Cards: true, Empty: "No alerts."}
 	if link != nil {
 		t.Columns = []Column{{Name: "Pair", Wide: true}}
+		if slices.ContainsFunc(episodes, func(e Episode) bool { return e.Book != "" }) {
+			t.Columns[0].Name = "Book or pair"
+		}
 	}
 	t.Columns = append(t.Columns,
 		Column{Name: "State"}, Column{Name: "Fired"}, Column{Name: "Resolved"}, Column{Name: "What it said then", Wide: true})
@@ -113,7 +118,10 @@ func AlertTable(episodes []Episode, link func(pair string) string) Table {
 		e := &episodes[i]
 		var row []Cell
 		if link != nil {
-			row = []Cell{{Text: e.Pair, Link: link(e.Pair)}}
+			row = []Cell{{Text: e.Pair, Link: link(e)}}
+			if e.Book != "" {
+				row[0].Detail = "book"
+			}
 		}
 		state := Cell{Text: "Firing", Badge: SeverityTone(e.Severity), Detail: e.Rule + " · " + string(e.Severity)}
 		fired, resolved := Cell{Text: humanize.Missing, Detail: "onset " + Time(e.onset())}, Cell{Text: "not yet"}

@@ -17,7 +17,7 @@ var Style string
 //go:embed blocks.html
 var blocks string
 
-// Templates returns a new set that defines "section", "tiles", "table" and "cell".
+// Templates returns a new set that defines "section", "banners", "tiles", "table" and "cell".
 func Templates() *template.Template { return template.Must(template.New("blocks").Parse(blocks)) }
 
 // A Section is a part of a page. What is set is shown, in this order.
