@@ -130,14 +130,14 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "Alerts are not reaching the channel {{ $labels.channel }}."
-          description: They wait in the alert topic and are tried again. The log has the channel's answer.
+          description: They wait and are tried again. The dashboard has the channel's answer. If it is the address or the key, correct it and send SIGHUP.
 
       - alert: CotailChannelRefusing
         expr: sum by (job, channel) (increase(cotail_channel_refused_total[15m])) > 0
         labels: {severity: critical}
         annotations:
           summary: "The channel {{ $labels.channel }} refused an alert, which will not be sent again."
-          description: Its address or key has probably changed. Try it with "monitor check --send".
+          description: The dashboard has the channel's answer, and the log has the alert's id.
 
       - alert: CotailChannelUnowned
         expr: sum by (job, channel) (cotail_channel_owner) == 0

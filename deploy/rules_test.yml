@@ -158,7 +158,7 @@ tests:
           - exp_labels: {job: cotail, channel: desk, severity: critical}
             exp_annotations:
               summary: Alerts are not reaching the channel desk.
-              description: They wait in the alert topic and are tried again. The log has the channel's answer.
+              description: They wait and are tried again. The dashboard has the channel's answer. If it is the address or the key, correct it and send SIGHUP.
 
   - name: a partition of prices falls behind and holds a book, and a holding has no prices
     interval: 1m

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"cotail/internal/engine/book"
+	"cotail/internal/config/pattern"
 	"cotail/internal/format/humanize"
 )
 
@@ -22,7 +23,7 @@ func (c *Config) DescribeRules() []string {
 		}
 		scope := "all " + kind
 		if r.Match != nil {
-			scope = kind + " " + strings.Trim(fmt.Sprintf("%q", r.Match), "[]")
+			scope = kind + " " + strings.Trim(fmt.Sprintf("%q", []pattern.Pattern(r.Match)), "[]")
 		}
 		lines[i] = fmt.Sprintf("%s (%s, %s): %s", r.Name, r.Severity, scope, r.describe())
 	}

@@ -3,6 +3,7 @@ package sender
 import (
 	"context"
 	"maps"
+	"math"
 	"net/url"
 	"slices"
 	"strconv"
@@ -80,7 +81,7 @@ func (m Alertmanager) translate(a alerts.Alert, now time.Time) object {
 		"value": a.Value, "threshold": a.Threshold, "value_y": a.ValueY, "threshold_y": a.ThresholdY,
 	} {
 		if figure != nil {
-			annotations[key] = strconv.FormatFloat(*figure, 'g', 4, 64)
+			annotations[key] = formatFigure(*figure)
 		}
 	}
 	if a.ExtremeTicks > 0 {
@@ -99,4 +100,12 @@ func (m Alertmanager) translate(a alerts.Alert, now time.Time) object {
 		posted["generatorURL"] = link
 	}
 	return posted
+}
+
+// formatFigure writes four digits, or all of an amount of money.
+func formatFigure(v float64) string {
+	if math.Abs(v) >= 1000 {
+		return strconv.FormatFloat(v, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(v, 'g', 4, 64)
 }

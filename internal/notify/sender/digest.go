@@ -14,16 +14,25 @@ import (
 type outcome string
 
 const (
-	stillFiring outcome = "firing"
-	firedBrief  outcome = "fired and since ended" // news all the same: a crash lasts one tick
-	withdrawn   outcome = "withdrawn"
-	over        outcome = "over"
+	stillFiring   outcome = "firing"
+	firedAndEnded outcome = "fired and since ended" // news all the same: a crash lasts one tick
+	withdrawn     outcome = "withdrawn"
+	over          outcome = "over"
 )
 
 // An item is an alert of a digest. One that both fired and ended is its firing message.
 type item struct {
 	alerts.Alert
 	outcome outcome
+}
+
+// note follows the item's text, which is as it was when the alert fired.
+func (it item) note() string {
+	ended := ""
+	if it.outcome == firedAndEnded {
+		ended = "; since ended"
+	}
+	return fmt.Sprintf(" (%s, %s%s)", name(it.Rule), formatTime(it.Time), ended)
 }
 
 // items returns the alerts of a batch, the worst first.
@@ -37,7 +46,7 @@ func items(batch []alerts.Alert) []item {
 	for _, a := range batch {
 		switch {
 		case a.State == alerts.Firing && ended[a.ID]:
-			all = append(all, item{a, firedBrief})
+			all = append(all, item{a, firedAndEnded})
 		case a.State == alerts.Firing:
 			all = append(all, item{a, stillFiring})
 		case fired[a.ID]:
@@ -113,10 +122,10 @@ func digest(batch []alerts.Alert, links Links, l layout) message {
 	if len(others) > 0 {
 		m.more = fmt.Sprintf(" (and %s)", humanize.Counted(len(others), "more alert"))
 	}
-	m.addParagraph(strings.TrimSpace(detail(worst.Alert) + fmt.Sprintf(" (%s, %s)", name(worst.Rule), formatTime(worst.Time))))
+	m.addParagraph(strings.TrimSpace(detail(worst.Alert) + worst.note()))
 	for _, it := range others[:min(len(others), l.others)] {
 		if it.State == alerts.Firing || l.others >= len(others) {
-			m.addParagraph(fmt.Sprintf("%s (%s, %s)", l.line(it.Alert), name(it.Rule), formatTime(it.Time)))
+			m.addParagraph(l.line(it.Alert) + it.note())
 		}
 	}
 	m.addLink(dashboardLabel, links.Overview)

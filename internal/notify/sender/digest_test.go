@@ -35,8 +35,8 @@ func TestADigestLeadsWithTheWorstEvenIfItHasEnded(t *testing.T) {
 	equalMessages(t, digest(batch, links, layout{others: 1, line: headline}), message{
 		lead: "[CRITICAL] a/c: lost 15%", more: " (and 6 more alerts)", severity: alerts.Critical,
 		paragraphs: []string{
-			"The limit is 5%. (crash, 2022-04-14)",
-			"a/b: lost 7% (crash, 2022-04-14)",
+			"The limit is 5%. (crash, 2022-04-14; since ended)",
+			"a/b: lost 7% (crash, 2022-04-14; since ended)",
 			"crash (critical), 3 fired and since ended: a/c, a/b (2 times)",
 			"tdc_jump (critical), 1 firing: a/jump",
 			"tdc_jump (info), 1 firing: a/mild",
@@ -53,6 +53,14 @@ func TestABookLeadsItsMembersAndLinksToItsOwnPage(t *testing.T) {
 	book.Book, book.Rule = "equities", "book_jump"
 	if got := digest([]alerts.Alert{crash("a/b", 0.5), book}, links, chatLayout).lead; got != "[CRITICAL] equities: "+book.Headline {
 		t.Errorf("the digest leads with %q", got)
+	}
+	limit := func(value float64) alerts.Alert {
+		a := book
+		a.Value, a.Threshold = &value, new(4e5)
+		return a
+	}
+	if WorstFirst(book, limit(9e5)) >= 0 || WorstFirst(limit(9e5), limit(5e5)) >= 0 {
+		t.Error("want a book's jump first, and then its limits by how far they are passed")
 	}
 	withBooks := links
 	withBooks.Book = func(name string) string { return "https://risk.example.com/book?name=" + name }

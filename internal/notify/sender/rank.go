@@ -38,7 +38,8 @@ func stateRank(a alerts.Alert) int {
 
 // The kinds of alert, from the one to read first. Sizes compare only within a kind.
 const (
-	bookKind   = iota
+	bookJumpKind = iota
+	bookLevelKind
 	moveKind   // a loss that has happened
 	levelKind  // a figure beyond its limit
 	changeKind // a jump or a drop
@@ -47,14 +48,19 @@ const (
 
 func measure(a alerts.Alert) (kind int, size float64) {
 	switch {
+	case a.Book != "" && (a.Value == nil || a.Threshold == nil):
+		return bookJumpKind, 0
 	case a.Book != "":
-		return bookKind, 0
+		return bookLevelKind, excess(a)
 	case a.Value != nil && a.ValueY != nil:
 		return moveKind, *a.Value + *a.ValueY
 	case a.Value != nil && a.Threshold != nil:
-		return levelKind, math.Abs(*a.Value-*a.Threshold) / math.Abs(*a.Threshold)
+		return levelKind, excess(a)
 	case a.TDCBefore != nil && a.TDCAfter != nil:
 		return changeKind, math.Abs(*a.TDCAfter - *a.TDCBefore)
 	}
 	return otherKind, 0
 }
+
+// excess is how far a figure is beyond its limit, as a share of the limit.
+func excess(a alerts.Alert) float64 { return math.Abs(*a.Value-*a.Threshold) / math.Abs(*a.Threshold) }

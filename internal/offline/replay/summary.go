@@ -103,6 +103,7 @@ func writeLegend(w io.Writer, shown []*Result) {
 	fmt.Fprintf(w, "\nIn a pair X/Y, TDC is the chance that Y has an extreme %s when X has an extreme %s.\n", y, x)
 	fmt.Fprintf(w, "X VAR is the %s that X exceeds on the next tick with %s. The shortfalls are\n", x, chance)
 	fmt.Fprintf(w, "X's mean %s and Y's mean %s when it does; a negative one goes the other way, as a hedge should.\n", x, y)
+	fmt.Fprintln(w, "Those three are log returns: 10% is a loss of 9.52% of the price. Alerts give shares of the price.")
 }
 
 // Warnings says what the user should know of a pair beyond its figures.
