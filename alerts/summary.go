@@ -121,7 +121,7 @@ func (w summarizer) outlook(a *Alert) string {
 	}
 	expected := w.y.expect(r.MES)
 	if a.MESAfter != nil {
-		expected = fmt.Sprintf("%s (to %s by the whole window, which lags)", w.y.expect(*a.MESAfter), expected)
+		expected = fmt.Sprintf("%s (or to %s going by the whole window, which lags)", w.y.expect(*a.MESAfter), expected)
 	}
 	return fmt.Sprintf(" If %s %ss over %s on the next tick (a %s chance), expect %s to %s.",
 		w.x.name, w.x.verb, w.x.percent(r.VaRX), probability(r.P), w.y.name, expected)

@@ -56,7 +56,7 @@ func TestOutlooksAreSharesOfThePrice(t *testing.T) {
 	w := newSummarizer("spy/tlt", lowerTails)
 	for want, a := range map[string]*Alert{
 		" If spy loses over 2.96% on the next tick (a 1% chance), expect tlt to lose 50.0%.": {Estimate: readingWith(math.Ln2)},
-		" If spy loses over 2.96% on the next tick (a 1% chance), expect tlt to lose 2.86% (to gain 2.63% by the whole window, which lags).": {
+		" If spy loses over 2.96% on the next tick (a 1% chance), expect tlt to lose 2.86% (or to gain 2.63% going by the whole window, which lags).": {
 			Estimate: readingWith(-0.026), MESAfter: new(0.029),
 		},
 		" The tail of spy is too heavy to put a figure on tlt's expected loss.": {Estimate: readingWith(math.NaN())},

@@ -169,7 +169,7 @@ func (s *docShell) onFreePorts(command string) string {
 			return call + " --listen " + s.dashboard + " --brokers " + s.broker
 		case "health":
 			return call + " " + s.dashboard
-		case "feed", "reset", "retire", "mute", "unmute":
+		case "feed", "reset", "retire", "mute", "unmute", "mutes":
 			return call + " --brokers " + s.broker
 		}
 		return call

@@ -9,7 +9,7 @@ import (
 	"cotail/internal/format/humanize"
 )
 
-// defaultCrashPercentile makes a crash about one trading day a year.
+// defaultCrashPercentile makes a crash of the S&P 500 two or three days a year.
 const defaultCrashPercentile = 99.5
 
 // checkCrash checks the keys of a crash rule.

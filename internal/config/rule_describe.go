@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"cotail/internal/engine/book"
 	"cotail/internal/config/pattern"
+	"cotail/internal/engine/book"
 	"cotail/internal/format/humanize"
 )
 
