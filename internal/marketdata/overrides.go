@@ -21,8 +21,9 @@ func (o Options) formats(paths []string, files []file) ([]pricefile.Format, erro
 		}
 	}
 	formats := make([]pricefile.Format, len(files))
-	for i := range files {
-		formats[i].AllowUntimed = o.AllowUntimed
+	for i, f := range files {
+		// In a folder, a table with no times is more likely a list of positions than a sample.
+		formats[i].AllowUntimed = o.AllowUntimed && !f.found
 		for _, flag := range slices.Sorted(maps.Keys(o.Overrides)) {
 			for _, value := range valuesFor(o.Overrides[flag], names[i], isFile) {
 				if err := formats[i].Set(flag, value); err != nil {

@@ -113,6 +113,13 @@ func TestWorkbook(t *testing.T) {
 	gold, oil := "Close: 1 prices, 2162.125 on 2024-03-04 to 2162.125 on 2024-03-04", "Close: 1 prices, 81.25 on 2024-03-04 to 81.25 on 2024-03-04"
 	expect(t, outcome(t, file.Bytes()),
 		"warning: f[Gold]: only this sheet was read, though prices are also in Oil; choose with --sheet, once for each", gold)
+	check(book.SetSheetCol("Sheet1", "B2", &[]any{1.5, 2.5, 3.5}))
+	withFigures, err := book.WriteToBuffer()
+	check(err)
+	tables, err := Read(t.Context(), "f", bytes.NewReader(withFigures.Bytes()), Format{AllowUntimed: true}, nil)
+	if check(err); tables[0].Sheet != "Gold" {
+		t.Errorf("the figures on %s are taken for a sample", tables[0].Sheet)
+	}
 	expect(t, outcome(t, file.Bytes(), "sheet=oil", "sheet=Gold"), oil, gold)
 	expect(t, outcome(t, file.Bytes(), "sheet=Tin"), `error: --sheet: f has no sheet "Tin", only Sheet1, Gold, Oil`)
 }

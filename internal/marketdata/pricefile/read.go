@@ -83,7 +83,15 @@ func Read(ctx context.Context, path string, in table.Input, format Format, progr
 		return r, r.infer()
 	}
 	if len(format.sheets) == 0 || slices.Equal(file.Sheets(), []string{""}) {
-		return readFirstTable(path, file.Sheets(), open)
+		// A sheet with times goes before a summary that could pass for a plain sample.
+		orSample := format.AllowUntimed && len(file.Sheets()) > 1
+		format.AllowUntimed = format.AllowUntimed && !orSample
+		tables, err := readFirstTable(path, file.Sheets(), open)
+		if orSample && errors.Is(err, ErrNoTable) {
+			format.AllowUntimed = true
+			return readFirstTable(path, file.Sheets(), open)
+		}
+		return tables, err
 	}
 	var tables []*Table
 	for _, name := range format.sheets {
