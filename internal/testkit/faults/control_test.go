@@ -112,7 +112,7 @@ func (s *scenario) expectReset(pair string, round int) {
 	}
 
 	estimates, raised := maps.Clone(s.wantEstimates), maps.Clone(s.wantAlerts)
-	s.books[0].rows = s.books[0].rows[round:]
+	s.histories[0].rows = s.histories[0].rows[round:]
 	s.replay()
 	isLater := func(message string) bool { return roundOf(message) >= round }
 	estimates[pair] = append(slices.DeleteFunc(estimates[pair], isLater), s.wantEstimates[pair]...)
@@ -155,7 +155,7 @@ func reload(s *scenario) {
 	s.replay()
 	isAdded := func(a alerts.Alert) bool { return a.Rule == "added" }
 	firingAt := func(round int) bool {
-		return slices.ContainsFunc(s.books[0].rows[0], func(t tick) bool { return slices.ContainsFunc(s.firingBefore(t.Pair, round), isAdded) })
+		return slices.ContainsFunc(s.histories[0].rows[0], func(t tick) bool { return slices.ContainsFunc(s.firingBefore(t.Pair, round), isAdded) })
 	}
 	for firingAt(s.sent) {
 		s.send(1)

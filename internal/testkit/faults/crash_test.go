@@ -11,7 +11,7 @@ import (
 // starts, and between the records of a checkpoint.
 func kills(s *scenario) {
 	// Small windows fit one write to Kafka, which happens whole or not at all.
-	s.books = append(s.books, newBook(s.rand.Uint64(), "large", 2, 100_100, s.rounds))
+	s.histories = append(s.histories, newHistory(s.rand.Uint64(), "large", 2, 100_100, s.rounds))
 	s.session = 2 * time.Second // each successor waits this long
 	random, aimed := size(1, 20), size(1, 5)
 	proxy := s.startProxy()

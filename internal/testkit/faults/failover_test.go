@@ -67,7 +67,7 @@ func (s *scenario) failOver(nodes *threeNodes, fault func()) *instance {
 	go func(ticks []tick) { sent <- produce(s.Context(), s.client, ticks) }(s.take(1))
 	in.awaitStatus("/readyz", http.StatusServiceUnavailable)
 	s.must(<-sent)
-	s.await("an estimate of each pair", func() bool { return estimates.after(began) >= s.books[0].ys })
+	s.await("an estimate of each pair", func() bool { return estimates.after(began) >= s.histories[0].ys })
 	resumed := estimates.latest().Sub(began)
 
 	// Once kcat has taken longer, its figure is only of interest.
@@ -167,7 +167,7 @@ func uncleanElection(s *scenario, nodes *threeNodes) {
 	s.createTopic("ticks", map[string]string{"min.insync.replicas": "1", "unclean.leader.election.enable": "true"}, 1, 2)
 	in := s.openWithTicks()
 	s.must(follower.Stop())
-	s.send(lost / s.books[0].ys)
+	s.send(lost / s.histories[0].ys)
 	s.awaitCheckpoints()
 	in.stop()
 

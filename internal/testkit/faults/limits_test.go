@@ -13,12 +13,12 @@ import (
 func compactedTicks(s *scenario, _ *threeNodes) {
 	s.createTopic("ticks", map[string]string{"cleanup.policy": "compact", "segment.ms": "100", "min.cleanable.dirty.ratio": "0"})
 	s.open().stop()
-	sent := s.rounds / 4 * s.books[0].ys
+	sent := s.rounds / 4 * s.histories[0].ys
 	s.send(s.rounds / 4)
 	s.await("the ticks to be compacted", func() bool {
 		time.Sleep(time.Second)
 		s.send(1) // only closed segments are compacted, and only a new record closes one
-		sent += s.books[0].ys
+		sent += s.histories[0].ys
 		return len(s.readKeys(s.topic("ticks"))) < sent/10
 	})
 

@@ -14,7 +14,7 @@ func priceBacklog(s *scenario) {
 	p := newPriceScenario(s)
 	p.sendTrades(p.rounds)
 	_, replayed := p.replay("--book", s.name, "--book-estimates")
-	if !slices.Equal(strings.Split(strings.TrimSpace(string(replayed)), "\n"), p.wantEstimated[s.name]) {
+	if !slices.Equal(strings.Split(strings.TrimSpace(string(replayed)), "\n"), p.wantBookEstimates[s.name]) {
 		s.Fatal("the book that the scenario expects is not that of monitor replay --book")
 	}
 

@@ -30,10 +30,10 @@ type scenario struct {
 	rand                  *rand.Rand
 
 	// A scenario may change these before it calls open.
-	books   []*book
-	brokers string
-	session time.Duration // 0 is the service's default
-	options string        // more lines of the kafka section
+	histories []*history
+	brokers   string
+	session   time.Duration // 0 is the service's default
+	options   string        // more lines of the kafka section
 
 	rounds, sent int         // a round is one tick of each pair
 	instances    []*instance // those that should be running
@@ -52,7 +52,7 @@ func newScenario(t *testing.T, name, monitor string, c cluster) *scenario {
 		session: size(2*time.Second, 0),
 		rounds:  size(2000, 10_000),
 	}
-	s.books = []*book{newBook(s.rand.Uint64(), "x", 8, 0, s.rounds)}
+	s.histories = []*history{newHistory(s.rand.Uint64(), "x", 8, 0, s.rounds)}
 	s.client = s.newClient()
 	return s
 }
@@ -87,9 +87,9 @@ func (s *scenario) open() *instance {
 	first := s.start()
 	first.awaitReady()
 	s.estimates, s.alerts, s.rejected = s.recordOutput("estimates"), s.recordOutput("alerts"), s.recordOutput("rejected")
-	for _, b := range s.books {
+	for _, h := range s.histories {
 		var earlier []tick
-		for _, row := range b.rows[:len(b.rows)-s.rounds] {
+		for _, row := range h.rows[:len(h.rows)-s.rounds] {
 			earlier = append(earlier, row...)
 		}
 		s.must(produce(s.Context(), s.client, earlier))
@@ -100,8 +100,8 @@ func (s *scenario) open() *instance {
 // take returns the ticks of the next n rounds, for the caller to send.
 func (s *scenario) take(n int) (ticks []tick) {
 	for range min(n, s.rounds-s.sent) {
-		for _, b := range s.books {
-			ticks = append(ticks, b.rows[len(b.rows)-s.rounds+s.sent]...)
+		for _, h := range s.histories {
+			ticks = append(ticks, h.rows[len(h.rows)-s.rounds+s.sent]...)
 		}
 		s.sent++
 	}

@@ -123,16 +123,16 @@ func lostTicks(s *scenario) {
 	from := s.sent
 	s.send(s.share(10))
 	s.deleteTicks(s.endOffsets(s.topic("ticks")))
-	b, lost := s.books[0], s.sent-from
-	whole := b.rows
-	b.rows = slices.Concat(whole[:from], whole[s.sent:])
+	h, lost := s.histories[0], s.sent-from
+	whole := h.rows
+	h.rows = slices.Concat(whole[:from], whole[s.sent:])
 	s.replay()
-	b.rows = whole
+	h.rows = whole
 
 	in = s.start()
 	s.send(1)
 	s.awaitOutput()
-	if got, want := in.metric("cotail_lost_ticks_total"), float64(lost*b.ys); got != want {
+	if got, want := in.metric("cotail_lost_ticks_total"), float64(lost*h.ys); got != want {
 		s.Errorf("cotail_lost_ticks_total is %v, want %v", got, want)
 	}
 	s.finishClean()

@@ -21,7 +21,7 @@ import (
 
 	"cotail/internal/codec/price"
 	"cotail/internal/config"
-	bookengine "cotail/internal/engine/book"
+	"cotail/internal/engine/book"
 	"cotail/internal/marketdata/returns"
 	"cotail/internal/marketdata/simulate"
 )
@@ -40,20 +40,20 @@ books: [{name: %[1]s, x: x, every: 1m, positions: positions.csv}]
 // partitions by symbol, so at least five stay empty.
 type priceScenario struct {
 	*scenario
-	trades    [][]price.Price // by round, in the order they are sent
-	producer  *kgo.Client
-	estimated *outputRecorder // of the book
+	trades        [][]price.Price // by round, in the order they are sent
+	producer      *kgo.Client
+	bookEstimates *outputRecorder
 
 	// The book as it should be, once it has had the rounds that were sent.
-	book          *bookengine.Book
-	aligner       returns.Aligner
-	positions     map[string]bookengine.Position
-	wantEstimated messages
+	book              *book.Book
+	aligner           returns.Aligner
+	positions         map[string]book.Position
+	wantBookEstimates messages
 }
 
 func newPriceScenario(s *scenario) *priceScenario {
 	s.rounds = size(700, 4000)
-	p := &priceScenario{scenario: s, aligner: returns.Aligner{X: "x"}, wantEstimated: make(messages)}
+	p := &priceScenario{scenario: s, aligner: returns.Aligner{X: "x"}, wantBookEstimates: make(messages)}
 	p.simulateTrades()
 	s.startWebhook()
 	p.writeBookConfig()
@@ -63,9 +63,9 @@ func newPriceScenario(s *scenario) *priceScenario {
 	s.must(err)
 	settings, err := cfg.BookSettings(s.name, "x")
 	s.must(err)
-	p.book, err = bookengine.New(s.name, settings)
+	p.book, err = book.New(s.name, settings)
 	s.must(err)
-	p.positions = map[string]bookengine.Position{
+	p.positions = map[string]book.Position{
 		"x": {Symbol: "x", Value: -400_000}, "y0": {Symbol: "y0", Value: 500_000}, "y3": {Symbol: "y3", Value: 250_000},
 	}
 	p.expect(p.book.SetPositions(slices.Collect(maps.Values(p.positions))))
@@ -159,7 +159,7 @@ func (p *priceScenario) replayPairs() {
 }
 
 // expect adds the output of the reference book to what the service must write.
-func (p *priceScenario) expect(out bookengine.Output, err error) {
+func (p *priceScenario) expect(out book.Output, err error) {
 	p.must(err)
 	add := func(to messages, value any) {
 		message, err := json.Marshal(value)
@@ -167,7 +167,7 @@ func (p *priceScenario) expect(out bookengine.Output, err error) {
 		to[p.name] = append(to[p.name], string(message))
 	}
 	if out.Estimate != nil {
-		add(p.wantEstimated, out.Estimate)
+		add(p.wantBookEstimates, out.Estimate)
 	}
 	for _, alert := range out.Alerts {
 		add(p.wantAlerts, alert)
@@ -207,21 +207,21 @@ func (p *priceScenario) sendTradesDuring(rounds int, fault func()) {
 func (p *priceScenario) hold(symbol string, quantity float64) {
 	key, value := p.name+"/"+symbol, fmt.Appendf(nil, `{"quantity":%v}`, quantity)
 	p.must(p.client.ProduceSync(p.Context(), &kgo.Record{Topic: p.topic("positions"), Key: []byte(key), Value: value}).FirstErr())
-	p.positions[symbol] = bookengine.Position{Symbol: symbol, Quantity: quantity}
+	p.positions[symbol] = book.Position{Symbol: symbol, Quantity: quantity}
 	p.expect(p.book.SetPositions(slices.Collect(maps.Values(p.positions))))
 }
 
 func (p *priceScenario) record() {
 	p.estimates, p.alerts, p.rejected = p.recordOutput("estimates"), p.recordOutput("alerts"), p.recordOutput("rejected")
-	p.estimated = p.recordOutput("books")
+	p.bookEstimates = p.recordOutput("books")
 }
 
 // awaitBook waits for the book's estimate of the last round or position sent.
 func (p *priceScenario) awaitBook() {
 	p.Helper()
-	want := p.wantEstimated[p.name]
+	want := p.wantBookEstimates[p.name]
 	p.await(fmt.Sprintf("the book's estimate of round %d", p.sent-1), func() bool {
-		got := p.estimated.all()
+		got := p.bookEstimates.all()
 		_, err := compare(got, messages{p.name: want})
 		if err != nil && !strings.Contains(err.Error(), "lacks") {
 			p.Fatalf("book: %v", err)
@@ -239,7 +239,7 @@ func (p *priceScenario) finishTrades() {
 	p.stopAll()
 	repeats := 0
 	for name, topic := range map[string]struct{ got, want messages }{
-		"estimates": {p.estimates.all(), p.wantEstimates}, "books": {p.estimated.all(), p.wantEstimated},
+		"estimates": {p.estimates.all(), p.wantEstimates}, "books": {p.bookEstimates.all(), p.wantBookEstimates},
 		"alerts": {p.alerts.all(), p.wantAlerts}, "rejected": {p.rejected.all(), nil},
 	} {
 		n, err := compare(topic.got, topic.want)
@@ -249,5 +249,5 @@ func (p *priceScenario) finishTrades() {
 		repeats += n
 	}
 	p.Logf("%d estimates of pairs, %d of the book and %d alerts, %d of them the book's, are as they should be, with %d repeats",
-		p.wantEstimates.count(), p.wantEstimated.count(), p.wantAlerts.count(), len(p.wantAlerts[p.name]), repeats)
+		p.wantEstimates.count(), p.wantBookEstimates.count(), p.wantAlerts.count(), len(p.wantAlerts[p.name]), repeats)
 }
