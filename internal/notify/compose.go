@@ -37,7 +37,7 @@ func (s *session) untilNextBatch() time.Duration {
 // deliverWaiting sends the alerts that are waiting now. More may join the list meanwhile.
 func (s *session) deliverWaiting(ctx context.Context) error {
 	batch := unfinished(s.waiting)
-	inDigests := len(batch) > 0 && s.isForPeople() && !s.affordsSingly(len(batch))
+	inDigests := len(batch) > 0 && s.isForPeople() && !s.spendBudget(len(batch))
 	if s.isForPeople() {
 		sortWorstFirst(batch)
 	}
@@ -54,9 +54,9 @@ func (s *session) deliverWaiting(ctx context.Context) error {
 	return nil
 }
 
-// affordsSingly spends the budget of n messages if it can. If not, they are a flood,
+// spendBudget spends the budget of n messages if it can. If not, they are a flood,
 // and their digest spends all there is.
-func (s *session) affordsSingly(n int) bool {
+func (s *session) spendBudget(n int) bool {
 	now := time.Now()
 	if hasTokens(s.rateLimit, n) && s.budget.AllowN(now, n) {
 		return true

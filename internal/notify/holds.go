@@ -22,14 +22,14 @@ type arrival struct {
 	HeldBy    string       `json:"held_by,omitempty"` // what has kept it back, in words
 }
 
-// holds are the arrivals that are kept back, in order, by ruleKey.
+// holds are the arrivals that are kept back: a queue for each ruleKey.
 type holds map[string][]arrival
 
 // firing counts the firing alerts that are held.
 func (h holds) firing() (n int64) {
-	for _, line := range h {
-		for i := range line {
-			if line[i].Alert.State == alerts.Firing {
+	for _, queue := range h {
+		for i := range queue {
+			if queue[i].Alert.State == alerts.Firing {
 				n++
 			}
 		}
@@ -41,11 +41,11 @@ func (h holds) firing() (n int64) {
 type verdict int
 
 const (
-	keep     verdict = iota
-	pass             // to the waiting list
-	passRead         // likewise, once the topic has been read to its end
-	suppress         // it ended while it was held, so no one hears of it
-	discard          // the channel no longer needs it
+	keep           verdict = iota
+	pass                   // to the waiting list
+	passIfCaughtUp         // likewise, once the topic has been read to its end
+	suppress               // it ended while it was held, so no one hears of it
+	discard                // the channel no longer needs it
 )
 
 // admitArrived puts each arrival behind those held for its pair and rule, and lets
@@ -54,19 +54,19 @@ func (s *session) admitArrived() {
 	for _, next := range s.arrived {
 		s.backlog.Add(-1)
 		a, key := next.Alert, ruleKey(next.Alert)
-		line := s.holds[key]
-		held := slices.IndexFunc(line, func(h arrival) bool { return h.Alert.ID == a.ID })
-		isRepeat := slices.ContainsFunc(line, func(h arrival) bool { return h.Alert.ID == a.ID && h.Alert.State == a.State })
+		queue := s.holds[key]
+		held := slices.IndexFunc(queue, func(h arrival) bool { return h.Alert.ID == a.ID })
+		isRepeat := slices.ContainsFunc(queue, func(h arrival) bool { return h.Alert.ID == a.ID && h.Alert.State == a.State })
 		switch {
 		case isRepeat || s.sentLog[key].knows(a):
 			s.repeats.Add(1)
 			continue
 		case a.State == alerts.Resolved && held < 0:
-			line = slices.Insert(line, 0, next) // it ends an alert from before those held
+			queue = slices.Insert(queue, 0, next) // it ends an alert from before those held
 		default:
-			line = append(line, s.withReasonToWait(next))
+			queue = append(queue, s.withReasonToWait(next))
 		}
-		s.advanceLine(key, line, false)
+		s.advanceQueue(key, queue, false)
 	}
 	s.arrived = nil
 }
@@ -88,8 +88,8 @@ func (s *session) withReasonToWait(next arrival) arrival {
 
 // hasHoldToRelease reports whether anything held would move once the topic is read.
 func (s *session) hasHoldToRelease() bool {
-	for _, line := range s.holds {
-		if s.judge(line) != keep {
+	for _, queue := range s.holds {
+		if s.decide(queue) != keep {
 			return true
 		}
 	}
@@ -101,48 +101,48 @@ func (s *session) releaseHolds(caughtUp bool) {
 	keys := slices.Sorted(maps.Keys(s.holds))
 	slices.SortStableFunc(keys, func(a, b string) int { return s.holds[a][0].Published.Compare(s.holds[b][0].Published) })
 	for _, key := range keys {
-		s.advanceLine(key, s.holds[key], caughtUp)
+		s.advanceQueue(key, s.holds[key], caughtUp)
 	}
 }
 
-// advanceLine acts on the arrivals of one pair and rule, and holds those that remain.
-func (s *session) advanceLine(key string, line []arrival, caughtUp bool) {
+// advanceQueue acts on the arrivals of one pair and rule, and holds those that remain.
+func (s *session) advanceQueue(key string, queue []arrival, caughtUp bool) {
 	before := len(s.holds[key])
-	changed := len(line) != before
-	for len(line) > 0 {
-		v := s.judge(line)
-		if v == keep || v == passRead && !caughtUp {
+	changed := len(queue) != before
+	for len(queue) > 0 {
+		v := s.decide(queue)
+		if v == keep || v == passIfCaughtUp && !caughtUp {
 			break
 		}
 		switch v {
 		case suppress:
-			line = s.suppressFirst(line)
+			queue = s.suppressFirst(queue)
 		case discard:
-			line = line[1:]
+			queue = queue[1:]
 		default:
-			s.enqueue(s.withHoldNote(line))
-			line = line[1:]
+			s.enqueue(s.withHoldNote(queue))
+			queue = queue[1:]
 		}
 		changed = true
 	}
-	if len(line) == 0 {
+	if len(queue) == 0 {
 		delete(s.holds, key)
 	} else {
-		s.holds[key] = line
+		s.holds[key] = queue
 	}
-	if changed && before+len(line) > 0 {
+	if changed && before+len(queue) > 0 {
 		s.markChanged(heldPrefix + key)
 	}
 }
 
-// judge decides on the first of a line, and notes in it what keeps it back.
-func (s *session) judge(line []arrival) verdict {
-	first, now := &line[0], time.Now()
+// decide says what to do with the first of a queue, and notes in it what keeps it back.
+func (s *session) decide(queue []arrival) verdict {
+	first, now := &queue[0], time.Now()
 	a := first.Alert
 	switch {
 	case s.sentLog[ruleKey(a)].knows(a): // the holds are stored less often than the log
 		return discard
-	case a.State == alerts.Resolved && len(line) == 1 && s.endIsTooSoon(a, now):
+	case a.State == alerts.Resolved && len(queue) == 1 && s.endIsTooSoon(a, now):
 		return keep
 	case a.State == alerts.Resolved:
 		return pass
@@ -151,23 +151,23 @@ func (s *session) judge(line []arrival) verdict {
 	case now.Before(first.NotBefore):
 		return keep
 	}
-	holder := s.holder(a, now)
+	reason := s.holdReason(a, now)
 	switch {
-	case holder != "" && len(line) == 1:
-		first.HeldBy = holder
+	case reason != "" && len(queue) == 1:
+		first.HeldBy = reason
 		return keep
-	case holder != "" || len(line) > 1 && s.wasHeldAt(line[1]):
+	case reason != "" || len(queue) > 1 && s.wasHeldAt(queue[1]):
 		return suppress
 	case first.HeldBy != "" || !first.NotBefore.IsZero():
-		return passRead
+		return passIfCaughtUp
 	}
 	return pass
 }
 
 const heldByMute = "a mute"
 
-// holder names what keeps a firing alert back now, if anything does.
-func (s *session) holder(a alerts.Alert, now time.Time) string {
+// holdReason names what keeps a firing alert back now, if anything does.
+func (s *session) holdReason(a alerts.Alert, now time.Time) string {
 	if _, muted := s.shared.current().mutes.Find(a.Pair, now); muted {
 		return heldByMute
 	}
@@ -200,10 +200,10 @@ func (s *session) endIsTooSoon(a alerts.Alert, now time.Time) bool {
 	return sent.IsZero() || now.Before(sent.Add(least))
 }
 
-// suppressFirst drops the firing alert at the head of a line, with its end. It goes
+// suppressFirst drops the firing alert at the head of a queue, with its end. It goes
 // in the log as over, so that a repeat of it is dropped too.
-func (s *session) suppressFirst(line []arrival) []arrival {
-	a, rest := line[0].Alert, line[1:]
+func (s *session) suppressFirst(queue []arrival) []arrival {
+	a, rest := queue[0].Alert, queue[1:]
 	end := a.Withdraw(reasonSuperseded)
 	if i := slices.IndexFunc(rest, func(h arrival) bool { return h.Alert.ID == a.ID }); i >= 0 {
 		end = rest[i].Alert
@@ -216,15 +216,16 @@ func (s *session) suppressFirst(line []arrival) []arrival {
 	}
 	s.markChanged(ruleKey(a))
 	s.suppressed.Add(1)
-	s.log.Info("an alert ended while it was held back, and is not sent", zap.String("id", a.ID), zap.String("pair", a.Pair), zap.String("rule", a.Rule))
+	s.log.Info("an alert ended while it was held back, and is not sent",
+		zap.String("id", a.ID), zap.String("pair", a.Pair), zap.String("rule", a.Rule))
 	return rest
 }
 
-// withHoldNote returns the first alert of a line, and tells people why it is late.
-func (s *session) withHoldNote(line []arrival) alerts.Alert {
-	a := line[0].Alert
-	if line[0].HeldBy != "" && len(line) == 1 && s.isForPeople() {
-		a.Summary += " It was held back by " + line[0].HeldBy + ", and is still firing."
+// withHoldNote returns the first alert of a queue, and tells people why it is late.
+func (s *session) withHoldNote(queue []arrival) alerts.Alert {
+	a := queue[0].Alert
+	if queue[0].HeldBy != "" && len(queue) == 1 && s.isForPeople() {
+		a.Summary += " It was held back by " + queue[0].HeldBy + ", and is still firing."
 	}
 	return a
 }

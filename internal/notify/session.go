@@ -17,8 +17,8 @@ const (
 	burst = 5
 	// recheckEvery is how often what is held back or deferred is looked at again.
 	recheckEvery = time.Second
-	// catchUpPatience ends the wait for a record that retention may have deleted.
-	catchUpPatience = 10 * time.Second
+	// catchUpTimeout ends the wait for a record that retention may have deleted.
+	catchUpTimeout = 10 * time.Second
 )
 
 // A session is a worker's work from taking a channel over, until it loses the
@@ -152,7 +152,7 @@ func (s *session) catchUp(ctx context.Context) (bool, error) {
 		select {
 		case r := <-s.queue:
 			s.route(r)
-		case <-time.After(catchUpPatience):
+		case <-time.After(catchUpTimeout):
 			return true, nil
 		case <-ctx.Done():
 			return false, ctx.Err()
