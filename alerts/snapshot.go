@@ -127,14 +127,14 @@ func (w *Watcher) restoreRule(s *storedRule, last *estimators.Reading) (end []Al
 		rule.trigger.resetRun()
 		end = rule.withdraw(last, "the pair's settings were changed, and its window has to fill again", nil)
 	case s.Definition != now && s.Open != nil:
-		end = w.judgeByNewRule(rule, s, last)
+		end = w.endIfRuleChanged(rule, s, last)
 	}
 	return end, note, nil
 }
 
-// judgeByNewRule returns the end of an open alert whose rule has changed, unless
+// endIfRuleChanged returns the end of an open alert whose rule has changed, unless
 // only its level has, and the figure is still beyond it.
-func (w *Watcher) judgeByNewRule(rule *ruleState, s *storedRule, last *estimators.Reading) []Alert {
+func (w *Watcher) endIfRuleChanged(rule *ruleState, s *storedRule, last *estimators.Reading) []Alert {
 	level, isLevel := rule.trigger.(*levelTrigger)
 	switch {
 	case !isLevel || !level.inherits(s):

@@ -94,7 +94,7 @@ func measurePrices(ctx context.Context, w *workspace) ([]row, error) {
 	for range rounds {
 		loopTook, loopErr := decodeLoop(ctx, r.kafka.Addr(), "long", 1)
 		parallelTook, parallelErr := decodeLoop(ctx, r.kafka.Addr(), "long", partitions)
-		took, peak, err := workOffPrices(ctx, r, "long")
+		took, peak, err := timePriceBacklog(ctx, r, "long")
 		if err := errors.Join(loopErr, parallelErr, err); err != nil {
 			return nil, err
 		}
@@ -103,7 +103,7 @@ func measurePrices(ctx context.Context, w *workspace) ([]row, error) {
 		loopRates = append(loopRates, backlogPrices/loopTook.Seconds())
 		parallelRates = append(parallelRates, backlogPrices/parallelTook.Seconds())
 	}
-	_, shortPeak, err := workOffPrices(ctx, r, "short")
+	_, shortPeak, err := timePriceBacklog(ctx, r, "short")
 	rate, loop, parallel := median(rates), median(loopRates), median(parallelRates)
 	ours := fmt.Sprintf("%.0f messages/s", rate)
 	return []row{{
@@ -117,9 +117,9 @@ func measurePrices(ctx context.Context, w *workspace) ([]row, error) {
 	}}, err
 }
 
-// workOffPrices times the whole service, from the start of its process to the
+// timePriceBacklog times the whole service, from the start of its process to the
 // estimates of the last interval that needs no idle partition.
-func workOffPrices(ctx context.Context, r *kafkaCluster, topic string) (took time.Duration, peak float64, err error) {
+func timePriceBacklog(ctx context.Context, r *kafkaCluster, topic string) (took time.Duration, peak float64, err error) {
 	t, err := r.newTrial(ctx, fmt.Sprintf("made%d", r.trials))
 	if err != nil {
 		return 0, 0, err

@@ -18,31 +18,32 @@ import (
 func named(tables []*pricefile.Table) []*Series {
 	var all []*Series
 	for _, t := range tables {
-		home := homeOf(t)
-		sheets := t.Sheet != "" && slices.ContainsFunc(tables, func(other *pricefile.Table) bool { return other.Path == t.Path && other.Sheet != t.Sheet })
-		if sheets {
-			home = t.Sheet
+		tableName := fileNameOf(t)
+		isOtherSheet := func(other *pricefile.Table) bool { return other.Path == t.Path && other.Sheet != t.Sheet }
+		hasOtherSheets := t.Sheet != "" && slices.ContainsFunc(tables, isOtherSheet)
+		if hasOtherSheets {
+			tableName = t.Sheet
 		}
 		for i, read := range t.Series {
 			s := &Series{Series: *read, Table: t, flagName: cmp.Or(read.Name, read.Column)}
 			switch {
 			case t.Recording:
 			case len(t.Series) == 1:
-				s.Name, s.Aliases = home, slices.Concat(s.Aliases, t.Aliases)
-				if !sheets {
+				s.Name, s.Aliases = tableName, slices.Concat(s.Aliases, t.Aliases)
+				if !hasOtherSheets {
 					s.flagName = cmp.Or(t.Name, filepath.Base(t.Path))
 				}
 			case s.Name == "":
-				s.Name = home + ":" + strings.TrimPrefix(s.Column, "column ")
+				s.Name = tableName + ":" + strings.TrimPrefix(s.Column, "column ")
 			case i == 0 && t.Series[1].Metric:
-				s.Aliases = append(slices.Clone(s.Aliases), home)
+				s.Aliases = append(slices.Clone(s.Aliases), tableName)
 			}
 			all = append(all, s)
 		}
 	}
 	qualify(all, func(s *Series, _ int) string {
-		if s.Name != homeOf(s.Table) {
-			return cmp.Or(s.Table.Sheet, homeOf(s.Table)) + ":" + s.Name
+		if s.Name != fileNameOf(s.Table) {
+			return cmp.Or(s.Table.Sheet, fileNameOf(s.Table)) + ":" + s.Name
 		}
 		if len(s.Table.Series) == 1 && len(s.Table.Parts) == 0 {
 			s.flagName = s.Table.Path
@@ -56,8 +57,8 @@ func named(tables []*pricefile.Table) []*Series {
 	return all
 }
 
-// homeOf returns the name of a table's file, or of its files together.
-func homeOf(t *pricefile.Table) string { return cmp.Or(t.Name, filename.Stem(t.Path)) }
+// fileNameOf returns the name of a table's file, or of its files together.
+func fileNameOf(t *pricefile.Table) string { return cmp.Or(t.Name, filename.Stem(t.Path)) }
 
 // qualify renames the series that share a name; nth counts them from 1.
 func qualify(all []*Series, rename func(s *Series, nth int) string) {

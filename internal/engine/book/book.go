@@ -28,7 +28,7 @@ type Book struct {
 	name     string
 	settings Settings
 
-	last      position
+	last      inputMark
 	history   history
 	x         *asset
 	members   []*asset // by symbol
@@ -40,8 +40,8 @@ type Book struct {
 	estimate Estimate
 }
 
-// A position says which input a book took last.
-type position struct {
+// An inputMark says which input a book took last.
+type inputMark struct {
 	Time   time.Time `json:"time"`
 	Seq    int64     `json:"seq"` // changes of positions since the row
 	WarmUp bool      `json:"warm_up,omitempty"`
@@ -72,7 +72,7 @@ func (b *Book) Step(row returns.Row) (Output, error) {
 	if err := b.checkRow(&row); err != nil {
 		return Output{}, err
 	}
-	b.last = position{Time: time.Unix(0, row.Start).UTC(), WarmUp: row.WarmUp}
+	b.last = inputMark{Time: time.Unix(0, row.Start).UTC(), WarmUp: row.WarmUp}
 	if row.X.First {
 		b.takePrices(&row)
 		b.revalue()

@@ -70,7 +70,7 @@ func (b *Book) describeLevel(r *ruleState, value float64) {
 	if r.Streak > 1 {
 		detail = fmt.Sprintf("It has been for %d ticks, since %s. ", r.Streak, humanize.TimeUTC(r.Since))
 	}
-	symbols, lead := b.behind(r.When)
+	symbols, lead := b.holdingsBehind(r.When)
 	symbols = symbols[:min(len(symbols), maxDrivers)]
 	if len(symbols) > 0 {
 		detail += lead + " " + enumerate(symbols[:min(len(symbols), namedDrivers)]) + "."
@@ -79,9 +79,9 @@ func (b *Book) describeLevel(r *ruleState, value float64) {
 	a.Describe(headline, strings.TrimSpace(strings.TrimSpace(detail)+e.outlook()))
 }
 
-// behind returns the holdings behind a figure, the largest first, and the words
+// holdingsBehind returns the holdings behind a figure, the largest first, and the words
 // that introduce them.
-func (b *Book) behind(when string) (symbols []string, lead string) {
+func (b *Book) holdingsBehind(when string) (symbols []string, lead string) {
 	if when == WhenStale {
 		return b.estimate.Stale, "The stale holdings include"
 	}

@@ -13,13 +13,13 @@ import (
 
 // An asset is X or a member.
 type asset struct {
-	quote
+	barState
 	pair    *engine.Engine // X against it
 	returns []float64      // a ring of simple returns; 0 where it had no bar
 }
 
-// A quote is what is known of an asset's bars.
-type quote struct {
+// A barState is what is known of an asset's bars.
+type barState struct {
 	Symbol  string  `json:"symbol"`
 	Price   float64 `json:"price"`    // 0 if only returns are known
 	Since   int64   `json:"since"`    // the first tick at which it could have a return
@@ -28,9 +28,9 @@ type quote struct {
 
 func (b *Book) newAsset(symbol string) *asset {
 	return &asset{
-		quote:   quote{Symbol: symbol, LastBar: b.history.newest()},
-		pair:    must(engine.New(symbol, b.settings.forPair())),
-		returns: b.history.newRing(),
+		barState: barState{Symbol: symbol, LastBar: b.history.newest()},
+		pair:     must(engine.New(symbol, b.settings.forPair())),
+		returns:  b.history.newRing(),
 	}
 }
 

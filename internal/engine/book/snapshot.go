@@ -19,7 +19,7 @@ func (b *Book) Snapshot() ([]byte, error) {
 		Holdings: p.holdings, Realised: p.realised, Beta: p.whatIf.beta,
 	}
 	for i, a := range assets {
-		h.Assets = append(h.Assets, storedAsset{a.quote, series[i].Scale, series[i].Seen, series[i].Still})
+		h.Assets = append(h.Assets, storedAsset{a.barState, series[i].Scale, series[i].Seen, series[i].Still})
 	}
 	for _, r := range b.rules {
 		h.Rules = append(h.Rules, storedRule{r.Name, r.definition(), r.progress})
@@ -88,7 +88,7 @@ func (b *Book) restoreHistory(h *header, parts *partReader) (notes []string, err
 
 	var series []pooled.Series
 	for i, stored := range h.Assets {
-		a := &asset{quote: stored.quote}
+		a := &asset{barState: stored.barState}
 		a.pair, a.returns, notes, err = b.restoreSeries(parts, len(times), b.settings.forPair())
 		if err != nil {
 			return nil, err

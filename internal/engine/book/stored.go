@@ -24,7 +24,7 @@ const snapshotVersion = 1
 
 type header struct {
 	Book     string        `json:"book"`
-	Last     position      `json:"last"`
+	Last     inputMark     `json:"last"`
 	Ticks    int64         `json:"ticks"`
 	Assets   []storedAsset `json:"assets"` // X first
 	Holdings []holding     `json:"holdings"`
@@ -34,7 +34,7 @@ type header struct {
 }
 
 type storedAsset struct {
-	quote
+	barState
 	// Of the detector.
 	Scale float64 `json:"scale"`
 	Seen  int64   `json:"seen"`

@@ -110,7 +110,7 @@ func (s *scanner) accepts(b *batch, began timeColumn) bool {
 // add appends the rows of an accepted batch to their frames.
 func (s *scanner) add(b *batch) error {
 	if s.symbol != none {
-		return s.shareOut(b.rows, b.symbols.texts, b.symbols.codes, b.text.FirstLine())
+		return s.splitBySymbol(b.rows, b.symbols.texts, b.symbols.codes, b.text.FirstLine())
 	}
 	f, err := s.frameOf(0, "", b.text.FirstLine())
 	if err == nil {

@@ -77,7 +77,7 @@ func (s *scanner) addSymbols(rows *frame, symbols columnar.Vector, undated []int
 		texts, codes = numbers.texts, numbers.codes
 	}
 	before := len(s.frames)
-	err := s.shareOut(rows, texts, Without(codes, undated), s.firstLine)
+	err := s.splitBySymbol(rows, texts, Without(codes, undated), s.firstLine)
 	for _, f := range s.frames[before:] {
 		for c, whole := range rows.columns {
 			f.columns[c].fault, f.columns[c].percents = whole.fault, whole.percents

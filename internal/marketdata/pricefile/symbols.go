@@ -45,9 +45,9 @@ func (c *symbolColumn) codeOf(symbol string) int32 {
 	return code
 }
 
-// shareOut appends parsed rows to the frames of their symbols. The first row is
+// splitBySymbol appends parsed rows to the frames of their symbols. The first row is
 // of some line. It overwrites the codes.
-func (s *scanner) shareOut(rows *frame, texts []string, codes []int32, line int) error {
+func (s *scanner) splitBySymbol(rows *frame, texts []string, codes []int32, line int) error {
 	var targets []*frame
 	var counts []int
 	indexOf := map[*frame]int32{}

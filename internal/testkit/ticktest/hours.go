@@ -10,13 +10,13 @@ import (
 
 // Hours are when a simulated market trades.
 type Hours struct {
-	Zone     string
-	Sessions [][2]float64 // from and to, in hours after local midnight; may pass 24
-	Step     time.Duration
-	Weekends bool    // it trades on them
-	Upsets   bool    // there are holidays, half days, late starts and outages
-	Missing  float64 // the share of bars left out
-	Jitter   bool    // ticks come at random, a Step apart on average
+	Zone        string
+	Sessions    [][2]float64 // from and to, in hours after local midnight; may pass 24
+	Step        time.Duration
+	Weekends    bool    // it trades on them
+	Disruptions bool    // there are holidays, half days, late starts and outages
+	Missing     float64 // the share of bars left out
+	Jitter      bool    // ticks come at random, a Step apart on average
 }
 
 // A Moment is the time of a tick, and its volatility as a multiple of the usual.
@@ -31,11 +31,11 @@ func Markets() map[string]Hours {
 	const five = 5 * time.Minute
 	newYork, tokyo := [][2]float64{{9.5, 16}}, [][2]float64{{9, 11.5}, {12.5, 15}}
 	return map[string]Hours{
-		"hourly":        {Zone: "America/New_York", Sessions: newYork, Step: time.Hour, Upsets: true},
-		"five minutes":  {Zone: "America/New_York", Sessions: newYork, Step: five, Upsets: true},
+		"hourly":        {Zone: "America/New_York", Sessions: newYork, Step: time.Hour, Disruptions: true},
+		"five minutes":  {Zone: "America/New_York", Sessions: newYork, Step: five, Disruptions: true},
 		"thin":          {Zone: "Europe/Berlin", Sessions: [][2]float64{{9, 17.5}}, Step: five, Missing: 0.05},
 		"four hours":    {Zone: "America/New_York", Sessions: newYork, Step: 4 * time.Hour},
-		"lunch":         {Zone: "Asia/Tokyo", Sessions: tokyo, Step: five, Upsets: true},
+		"lunch":         {Zone: "Asia/Tokyo", Sessions: tokyo, Step: five, Disruptions: true},
 		"lunch, hourly": {Zone: "Asia/Tokyo", Sessions: tokyo, Step: time.Hour},
 		"over midnight": {Zone: "Australia/Sydney", Sessions: [][2]float64{{10, 16}}, Step: 3 * five},
 		"night session": {Zone: "Asia/Shanghai", Sessions: [][2]float64{{9, 11.5}, {13.5, 15}, {21, 23}}, Step: five},
@@ -92,7 +92,7 @@ func (h Hours) wait(rng *rand.Rand) time.Duration {
 func (h Hours) sessionsOn(rng *rand.Rand) [][2]float64 {
 	from, to := h.Sessions[0][0], h.Sessions[0][1]
 	switch draw := rng.IntN(250); {
-	case !h.Upsets || draw >= 13:
+	case !h.Disruptions || draw >= 13:
 		return h.Sessions
 	case draw < 9:
 		return nil
