@@ -25,6 +25,7 @@ func (n Names) List() []string {
 }
 
 // Equal reports whether n and other hold the same names in the same order.
+// Without it, go-cmp would refuse to compare two Alerts.
 func (n Names) Equal(other Names) bool { return n == other }
 
 // MarshalJSON implements [json.Marshaler].

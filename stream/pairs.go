@@ -2,6 +2,7 @@ package stream
 
 import (
 	"cmp"
+	"cotail/internal/engine"
 	"slices"
 	"time"
 )
@@ -119,7 +120,9 @@ func (m *Monitor) Arrivals() []Arrival {
 		p.mu.Lock()
 		now := time.Now()
 		for name, pair := range p.pairs {
-			arrivals = append(arrivals, Arrival{Pair: name, Partition: p.id, Time: pair.arrivedBy(now), WarmingUp: pair.engine.WarmingUp()})
+			arrivals = append(arrivals, Arrival{
+				Pair: name, Partition: p.id, Time: pair.arrivedBy(now), WarmingUp: engine.WarmingUp(pair.engine),
+			})
 		}
 		p.mu.Unlock()
 	}

@@ -16,7 +16,7 @@ type settingsFunc func(pair string) (engine.Settings, error)
 // Reload makes the monitor take each pair's settings from settings. Every
 // partition changes over between two ticks, with the same effect on its pairs as
 // a restart. A tick that is sent after Reload returns meets the new settings.
-func (m *Monitor) Reload(settings func(pair string) (engine.Settings, error)) {
+func (m *Monitor) Reload(settings func(pair string) (Settings, error)) {
 	m.settings.Store(new(settingsFunc(settings)))
 }
 

@@ -49,7 +49,7 @@ func (p *partition) apply(r *kafka.Record) (*pair, engine.Output, error) {
 			return nil, engine.Output{}, err
 		}
 	}
-	previous := pair.engine.LastTime()
+	previous := engine.LastTime(pair.engine)
 	out, err := pair.engine.Step(engine.Tick{Pair: pair.name, Time: t.Time, Seq: t.Seq, X: t.X, Y: t.Y, WarmUp: t.WarmUp})
 	p.noteFeeder(pair, r, err != nil)
 	if err != nil {

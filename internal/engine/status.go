@@ -36,6 +36,3 @@ func (e *Engine) Status() Status {
 	}
 	return s
 }
-
-// WarmingUp reports whether the last tick was warm-up.
-func (e *Engine) WarmingUp() bool { return e.warmingUp }

@@ -1,9 +1,20 @@
 package engine
 
-import "cotail/estimators"
+import (
+	"time"
+
+	"cotail/estimators"
+)
+
+// These are functions because an Engine's methods are public through package stream.
+
+// LastTime returns the time of the last tick that e accepted, or the zero time.
+func LastTime(e *Engine) time.Time { return e.reading.Time }
+
+// WarmingUp reports whether e's last tick was warm-up.
+func WarmingUp(e *Engine) bool { return e.warmingUp }
 
 // TrackerOf returns the tracker behind an engine's estimates. Do not push to it.
-// It is no method, because those of an Engine are public through package stream.
 func TrackerOf(e *Engine) *estimators.Tracker { return e.tracker }
 
 // Rewound returns an engine that has had no tick, but keeps what e's filter has
