@@ -126,7 +126,9 @@ func (s *staleAlertResolver) track(r kafka.Record) {
 	}
 	subject := [2]string{a.Pair, a.Rule}
 	last, anyEnded := s.ended[subject]
-	fresh := !anyEnded || a.after(last) // a stalled instance may repeat a firing after its end
+	// A stalled instance may repeat a firing after its end. But a larger crash
+	// fires on the very tick that ends the one before.
+	fresh := !anyEnded || a.after(last) || !last.after(a) && a.ID != last.ID
 	switch {
 	case a.State == alerts.Resolved:
 		if delete(s.open, a.ID); fresh {

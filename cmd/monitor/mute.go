@@ -28,11 +28,7 @@ type muteFlags struct {
 
 // withStore calls use with a connection to the group's store.
 func (f *muteFlags) withStore(ctx context.Context, con console, use func(context.Context, *kafka.Client) error) error {
-	cfg, err := config.LoadKafka(f.Config)
-	if err != nil {
-		return err
-	}
-	connection, err := f.connect(cfg, con.warnings())
+	connection, err := f.connectByFile(f.Config, con)
 	if err != nil {
 		return err
 	}

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"cotail/internal/config"
 	"cotail/internal/format/humanize"
 	"cotail/internal/kafka"
 	"cotail/internal/kafka/command"
@@ -68,11 +67,7 @@ func (c *retireCmd) Run(ctx context.Context, con console) error {
 }
 
 func (f *pairCommandFlags) run(ctx context.Context, con console, action command.Action, onlyPartition *int) error {
-	cfg, err := config.LoadKafka(f.Config)
-	if err != nil {
-		return err
-	}
-	connection, err := f.connect(cfg, con.warnings())
+	connection, err := f.connectByFile(f.Config, con)
 	if err != nil {
 		return err
 	}

@@ -108,3 +108,12 @@ func (f brokersFlag) connect(cfg *config.Config, log *zap.Logger) (*stream.Clien
 	}
 	return stream.NewClient(kafka, log)
 }
+
+// connectByFile connects as the kafka section of a config says, if path names one.
+func (f brokersFlag) connectByFile(path string, con console) (*stream.Client, error) {
+	cfg, err := config.LoadKafka(path)
+	if err != nil {
+		return nil, err
+	}
+	return f.connect(cfg, con.warnings())
+}
