@@ -81,7 +81,7 @@ func (s *sheet) checkCurrency() error {
 	for _, currencies := range [][]string{s.distinct(currencyColumn), slices.Compact(signs)} {
 		if len(currencies) > 1 {
 			return fmt.Errorf("the positions are in several currencies, %s; a book has one, so convert them or make a book for each",
-				strings.ToUpper(strings.Join(currencies, " and ")))
+				strings.Join(currencies, " and "))
 		}
 	}
 	return nil

@@ -40,7 +40,7 @@ func (s *sheet) positions(bookName string) ([]book.Position, error) {
 
 var totalWords = strings.Fields("total totals grandtotal subtotal accounttotal sum summe gesamt totale")
 
-// dropOtherRows takes out comments, totals, repeated headers and lines of prose.
+// dropOtherRows takes out comments, rules, totals, repeated headers and lines of prose.
 func (s *sheet) dropOtherRows() {
 	s.rows = slices.DeleteFunc(s.rows, func(r row) bool {
 		if r.width() == 0 {
@@ -49,15 +49,20 @@ func (s *sheet) dropOtherRows() {
 		symbol, first := s.cell(r, symbolColumn), r.cells[0]
 		_, amount := s.amount(r)
 		switch {
-		case strings.HasPrefix(first, "#") && amount == "", strings.Trim(strings.Join(r.cells, ""), "-=_+: `") == "":
+		case first == "#" || strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "#") && amount == "":
+			return true
+		case strings.Trim(strings.Join(r.cells, ""), "-=_+:` ") == "":
 			return true
 		case symbol == s.cell(s.header, symbolColumn) && cell.Classify(amount) == cell.Text:
 			return true
 		case isTotal(symbol), symbol == "" && isTotal(first):
 			s.notef("line %d is a total, and is left out", r.line)
 			return true
+		case r.width() == 1 && isProse(first):
+			s.notef("line %d, %.40q, is no position, and is left out", r.line, first)
+			return true
 		}
-		return r.width() == 1 && isProse(first)
+		return false
 	})
 }
 
@@ -92,7 +97,7 @@ func (s *sheet) distinct(role role) []string {
 	var values []string
 	for _, r := range s.rows {
 		if text := s.cell(r, role); text != "" {
-			values = append(values, strings.ToLower(text))
+			values = append(values, strings.ToUpper(text))
 		}
 	}
 	slices.Sort(values)
