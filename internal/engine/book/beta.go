@@ -20,13 +20,20 @@ type movingBeta struct {
 }
 
 type weightedMean struct {
-	Mean   float64 `json:"mean"`
+	Sum    float64 `json:"sum"`
 	Weight float64 `json:"weight"`
 }
 
 func (m *weightedMean) add(value, weight, rate float64) {
 	m.Weight += rate * (weight - m.Weight)
-	m.Mean += rate * weight / m.Weight * (value - m.Mean)
+	m.Sum += rate * (weight*value - m.Sum)
+}
+
+func (m *weightedMean) mean() float64 {
+	if m.Weight == 0 {
+		return 0
+	}
+	return m.Sum / m.Weight
 }
 
 // add takes the returns y and x of a tick, on which x was z times its volatility.
@@ -40,12 +47,12 @@ func (m *movingBeta) add(y, x, z float64) {
 	}
 	m.Recent.add(ratio, weight, recentRate)
 	m.Long.add(ratio, weight, longRate)
-	residual := weight * (ratio - m.Long.Mean)
+	residual := weight * (ratio - m.Long.mean())
 	m.Noise += longRate * (residual*residual - m.Noise)
 }
 
 // gap is the recent beta less the long-run one.
-func (m *movingBeta) gap() float64 { return m.Recent.Mean - m.Long.Mean }
+func (m *movingBeta) gap() float64 { return m.Recent.mean() - m.Long.mean() }
 
 // variance is that of the gap while nothing changes.
 func (m *movingBeta) variance() float64 {

@@ -28,14 +28,19 @@ func (b *Book) followShares(slot int) {
 func (b *Book) restartShares() {
 	p := &b.portfolio
 	p.shares.current = false
-	for i := range p.holdings {
-		p.holdings[i].Beta = movingBeta{}
-	}
+	var slots []int
+	var sizes []float64
 	for slot, z := range b.filtered(p.tracker()) {
-		for i := range p.holdings {
-			if h := &p.holdings[i]; h.priced {
-				h.Beta.add(h.asset.returns[slot], p.returns[slot], z)
-			}
+		slots, sizes = append(slots, slot), append(sizes, z)
+	}
+	for i := range p.holdings {
+		h := &p.holdings[i]
+		h.Beta = movingBeta{}
+		if !h.priced {
+			continue
+		}
+		for j, slot := range slots {
+			h.Beta.add(h.asset.returns[slot], p.returns[slot], sizes[j])
 		}
 	}
 }

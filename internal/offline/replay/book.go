@@ -3,6 +3,7 @@ package replay
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -31,6 +32,9 @@ type BookResult struct {
 	Estimates     int       // rows that gave one
 	FirstEstimate time.Time // when the window became full
 
+	// Unpriced counts the estimates that left each holding out, for want of prices.
+	Unpriced map[string]int
+
 	Rejected      int
 	FirstRejected string // the time of the first, and why
 }
@@ -54,7 +58,7 @@ func RunBook(ctx context.Context, job BookJob, opts BookOptions) (*BookResult, e
 	if _, err := b.SetPositions(job.Positions); err != nil {
 		return nil, err
 	}
-	result := &BookResult{BookJob: job}
+	result := &BookResult{BookJob: job, Unpriced: map[string]int{}}
 	for row := range job.Grid.Rows() {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -89,6 +93,9 @@ func (r *BookResult) add(out book.Output, observers []func(*book.Estimate) error
 	if r.Estimates == 1 {
 		r.FirstEstimate = out.Estimate.Time
 	}
+	for _, symbol := range out.Estimate.Unpriced {
+		r.Unpriced[symbol]++
+	}
 	for _, observe := range observers {
 		if err := observe(out.Estimate); err != nil {
 			return err
@@ -117,8 +124,19 @@ func (r *BookResult) Warnings() []string {
 	if r.Estimates == 0 {
 		warn("no estimate: its window has only %s of %s ticks; give more history or a smaller --window", humanize.Count(e.Filled), humanize.Count(e.N))
 	}
-	if len(e.Unpriced) > 0 {
-		warn("no prices for %s, whose risk is left out of every figure", names(e.Unpriced))
+	var always, sometimes []string
+	for _, symbol := range slices.Sorted(maps.Keys(r.Unpriced)) {
+		if ticks := r.Unpriced[symbol]; ticks < r.Estimates {
+			sometimes = append(sometimes, fmt.Sprintf("%s on %s", symbol, humanize.Counted(ticks, "tick")))
+		} else {
+			always = append(always, symbol)
+		}
+	}
+	if len(always) > 0 {
+		warn("no prices for %s, whose risk is left out of every figure", names(always))
+	}
+	if len(sometimes) > 0 {
+		warn("no prices for %s, whose figures leave that risk out", names(sometimes))
 	}
 	if len(e.Stale) > 0 {
 		warn("no price on the last tick for %s, %s of the exposure; a holding counts as unchanged until it has one",

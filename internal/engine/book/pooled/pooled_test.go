@@ -112,6 +112,23 @@ func TestOnlyARiseInDependenceIsAJump(t *testing.T) {
 	}
 }
 
+func TestABookThatBeginsToTradeThinlyIsStillWatched(t *testing.T) {
+	m := newMarket(3, loadings(12, 0.4, 0)...)
+	thin := func(rho float64) {
+		for i := range m.loadings {
+			m.loadings[i] = []float64{rho, rho, math.NaN()}[m.rng.IntN(3)]
+		}
+	}
+	for range 2 * size {
+		thin(0.4)
+		m.pool.Push(m.draw())
+	}
+	// The highest rank among some 250 falls scores 1.97, and among 25 only 1.07.
+	if e, _ := m.pool.Push(-0.02, slices.Repeat([]float64{-0.02}, 12)); e.All < 1.8 {
+		t.Errorf("a fall in lockstep scores %.2f", e.All)
+	}
+}
+
 func TestTheMembersThatChangedRiseTheMost(t *testing.T) {
 	m := newMarket(1, loadings(8, 0.5, 3)...)
 	fill(m.loadings[8:], 0.8)

@@ -18,6 +18,8 @@ const (
 	// haltChance is how unlikely a run of ticks without a move must be, going by
 	// the series' own past, to count as a halt.
 	haltChance = 0.001
+	// shortHalt is the longest that, once it is over, is taken for thin trading.
+	shortHalt = 3
 )
 
 // A series is the window of X or of a member. It has its own volatility filter,
@@ -44,6 +46,7 @@ func (s *series) push(slot int, r float64) {
 	s.tally(s.Values[slot], -1)
 	value := int16(0)
 	if math.Abs(r) >= smallestReturn {
+		s.excuseShortHalt(slot)
 		value = s.standardize(r)
 	} else {
 		s.Still++
@@ -79,6 +82,23 @@ func (s *series) halted(slot int) bool {
 	}
 	share := (float64(s.zeros) + 0.1) / float64(size-s.aways)
 	return math.Pow(share, float64(s.Still)) < haltChance
+}
+
+// excuseShortHalt turns a short halt that has just ended into ticks without a move.
+// That is how a series that begins to trade thinly ceases to be halted by each gap.
+// A halted series is in no total, so its values may change.
+func (s *series) excuseShortHalt(slot int) {
+	size := len(s.Values)
+	if s.Seen <= seedReturns || s.Still > int64(min(shortHalt, size-1)) {
+		return
+	}
+	for age := 1; age <= int(s.Still); age++ {
+		if value := &s.Values[(slot+size-age)%size]; *value == away {
+			*value = 0
+			s.aways--
+			s.zeros++
+		}
+	}
 }
 
 func (s *series) tally(value int16, sign int) {

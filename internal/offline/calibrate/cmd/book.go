@@ -11,11 +11,11 @@ import (
 
 type bookCmd struct {
 	Seed    uint64    `default:"2" help:"Seed of the markets. The detector was tuned with 1."`
-	Ticks   int       `default:"1000000" help:"Ticks of each market on which false alarms are counted."`
+	Ticks   int       `default:"600000" help:"Ticks of each market on which false alarms are counted."`
 	Members []int     `default:"3,20,100" help:"Sizes of book."`
 	Windows []int     `default:"1000" help:"Sizes of window."`
 	Every   []float64 `default:"1000,5000" help:"Settings of false_alarm_every."`
-	Runs    int       `default:"500" help:"Runs of each change."`
+	Runs    int       `default:"300" help:"Runs of each change."`
 	Only    string    `default:"both" enum:"both,alarms,delays" help:"Which tables to print: both, alarms or delays."`
 }
 
@@ -50,7 +50,7 @@ func (c *bookCmd) Run(ctx context.Context) error {
 }
 
 type bookTableCmd struct {
-	Ticks int    `default:"8000000" help:"Ticks for each size of window."`
+	Ticks int    `default:"3000000" help:"Ticks for each size of window."`
 	Out   string `default:"internal/engine/book/pooled/table.go" help:"File to write."`
 }
 
