@@ -26,6 +26,7 @@ func TestOnlyJumpsUnderABookJumpAreCovered(t *testing.T) {
 		alert("before", "tdc_jump", alerts.Firing, 1),
 		alert("same tick", "tdc_jump", alerts.Firing, 2),
 		alert("level", "mes", alerts.Firing, 3),
+		alert("outlasts", "tdc_jump", alerts.Firing, 3),
 		alert("before", "tdc_jump", alerts.Resolved, 4),
 		alert("same tick", "tdc_jump", alerts.Resolved, 4),
 		alert("after", "tdc_jump", alerts.Firing, 6),
@@ -35,7 +36,7 @@ func TestOnlyJumpsUnderABookJumpAreCovered(t *testing.T) {
 	for _, a := range own {
 		ids = append(ids, a.ID)
 	}
-	if want := []string{"before", "level", "before", "after"}; covered != 1 || !slices.Equal(ids, want) {
+	if want := []string{"before", "level", "outlasts", "before", "after"}; covered != 1 || !slices.Equal(ids, want) {
 		t.Errorf("%d covered, and %q left; want 1 and %q", covered, ids, want)
 	}
 }

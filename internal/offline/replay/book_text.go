@@ -3,6 +3,7 @@ package replay
 import (
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -32,24 +33,30 @@ func WriteBookTable(w io.Writer, b *BookResult, pairs []Result) {
 	}
 }
 
-// uncovered returns the pairs' alerts less the jumps that fired while one of the
-// book was firing, and the number of those.
+// uncovered returns the pairs' alerts less the jumps that would have woken no one,
+// and the number of those. A jump is held back if it fires while one of the book's
+// does, and is delivered after all if it outlasts that.
 func uncovered(ofBook, ofPairs []alerts.Alert) (own []alerts.Alert, covered int) {
 	firing := map[string]bool{} // the book's jumps
-	held := map[string]bool{}   // the pairs'
+	held := map[string]bool{}   // the pairs' that are firing under them
+	silent := map[string]bool{} // those that ended so
 	for _, a := range mergeByTime(ofBook, ofPairs) {
-		switch {
-		case a.When == book.WhenJump && a.State == alerts.Firing:
+		switch fires := a.State == alerts.Firing; {
+		case a.When == book.WhenJump && fires:
 			firing[a.ID] = true
-		case a.Book != "":
+		case a.When == book.WhenJump:
 			delete(firing, a.ID)
-		case a.When == "tdc_jump" && a.State == alerts.Firing && len(firing) > 0:
+		case a.When == "tdc_jump" && fires && len(firing) > 0:
 			held[a.ID] = true
-		case !held[a.ID]:
-			own = append(own, a)
+		case held[a.ID]:
+			silent[a.ID] = true
+		}
+		if len(firing) == 0 {
+			clear(held)
 		}
 	}
-	return own, len(held)
+	maps.Copy(silent, held)
+	return slices.DeleteFunc(ofPairs, func(a alerts.Alert) bool { return silent[a.ID] }), len(silent)
 }
 
 // mergeByTime puts the book's alerts before the pairs' of the same time.
