@@ -98,7 +98,7 @@ func (w summarizer) change(a *Alert, run *storedRun, drop bool) (headline, detai
 		headline = fmt.Sprintf("%s follows %s %s closely than before", w.y.name, extremes, more)
 	}
 	detail = fmt.Sprintf("Tail dependence has %s since %s.%s The new figures rest on %s, and may overstate the change.",
-		verb, formatTime(run.Since), w.outlook(a), ticks)
+		verb, humanize.TimeUTC(run.Since), w.outlook(a), ticks)
 	return headline, detail
 }
 

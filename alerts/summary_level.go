@@ -23,7 +23,7 @@ func (w summarizer) level(l *levelTrigger, r *estimators.Reading) (headline, det
 	}
 	detail += "."
 	if l.streak.Ticks > 1 {
-		detail += fmt.Sprintf(" It has been %s it for %d ticks, since %s.", l.side(), l.streak.Ticks, formatTime(l.streak.Since))
+		detail += fmt.Sprintf(" It has been %s it for %d ticks, since %s.", l.side(), l.streak.Ticks, humanize.TimeUTC(l.streak.Since))
 	}
 	return headline, detail + fmt.Sprintf(" The figure rests on %s.", humanize.Counted(r.K, "extreme tick"))
 }

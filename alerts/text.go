@@ -3,7 +3,6 @@ package alerts
 import (
 	"fmt"
 	"strings"
-	"time"
 
 	"cotail/internal/format/humanize"
 )
@@ -41,15 +40,6 @@ func (a Alert) end(outcome, reason string) Alert {
 		detail += " It said: " + a.Headline + "."
 	}
 	a.State, a.Reason = Resolved, reason
-	a.Describe(fmt.Sprintf("the %s alert of %s %s", a.Rule, formatTime(a.Time), outcome), detail)
+	a.Describe(fmt.Sprintf("the %s alert of %s %s", a.Rule, humanize.TimeUTC(a.Time), outcome), detail)
 	return a
-}
-
-// formatTime names the zone of a time of day, since a summary travels without a legend.
-func formatTime(t time.Time) string {
-	text := humanize.Time(t)
-	if len(text) > len(time.DateOnly) {
-		text += " UTC"
-	}
-	return text
 }
