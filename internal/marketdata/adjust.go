@@ -3,6 +3,7 @@ package marketdata
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"cotail/internal/format/humanize"
@@ -58,12 +59,15 @@ func (s *Series) divideBefore(events factors) {
 	divisor := 1.0
 	for i := rows[len(rows)-1] - 1; i >= 0; i-- {
 		if last := len(rows) - 1; last >= 0 && rows[last] == i+1 {
-			divisor *= events[i+1]
+			divisor = finite(divisor * events[i+1])
 			rows = rows[:last]
 		}
-		s.Values[i] /= divisor
+		s.Values[i] = finite(s.Values[i] / divisor)
 	}
 }
+
+// finite keeps a positive number from overflowing or vanishing, whatever a file holds.
+func finite(v float64) float64 { return min(max(v, math.SmallestNonzeroFloat64), math.MaxFloat64) }
 
 // adjustSplits adjusts for each split that the prices show, and returns their number.
 func (s *Series) adjustSplits() int {

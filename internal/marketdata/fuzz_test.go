@@ -13,6 +13,7 @@ import (
 // FuzzPairs checks that any bytes, under any of the flags that change rows, give an error or sound pairs.
 func FuzzPairs(f *testing.F) {
 	for flags, text := range []string{
+		"date,contract,a,b|2024-03-11,H4,100,50|2024-03-12,H4,110,45|2024-03-13,M4,121,1e-308",
 		week,
 		"date,contract,a,b|2024-03-11,H4,100,50|2024-03-12,H4,110,45|2024-03-12,M4,99,45|2024-03-13,M4,121,54|2024-03-14,U4,0,48.6",
 		"date,symbol,close,dividend,split|2024-03-11,a,100,0,1|2024-03-12,a,45,5,2|2024-03-11,b,1,,|2024-03-12,b,1,,2:1",
