@@ -44,7 +44,7 @@ func (c *analyzeCmd) Run(ctx context.Context, con console) error {
 	}
 	cfg, err := config.LoadForSamples(c.Settings.Config, c.Settings.Settings)
 	if err != nil {
-		return blameFlag(err)
+		return usageIfFlag(err)
 	}
 	c.Input.allowUntimed = true
 	h, err := c.Input.load(ctx, con, cfg, c.Files)
@@ -82,22 +82,22 @@ func (c *analyzeCmd) Run(ctx context.Context, con console) error {
 func (c *analyzeCmd) pairs(h *marketdata.History) ([]marketdata.Pair, error) {
 	pairs, err := h.Pairs()
 	if err != nil {
-		return nil, blameCall(err)
+		return nil, usageIfFlag(err)
 	}
 	x := pairs[0].XName
 	for i, name := range c.Given {
 		a, err := h.Align(x, name)
 		if err != nil {
-			return nil, fmt.Errorf("--given: %w", blameCall(err))
+			return nil, fmt.Errorf("--given: %w", usageIfFlag(err))
 		}
 		if c.Given[i] = a.Names[1]; c.Given[i] == x {
-			return nil, wrongCallError{fmt.Errorf("--given: %s is X, which is a condition already; name another series", humanize.Name(x))}
+			return nil, usageError{fmt.Errorf("--given: %s is X, which is a condition already; name another series", humanize.Name(x))}
 		}
 	}
 	c.Given = slices.Compact(slices.Sorted(slices.Values(c.Given)))
 	pairs = slices.DeleteFunc(pairs, func(p marketdata.Pair) bool { return slices.Contains(c.Given, p.YName) })
 	if len(pairs) == 0 {
-		return nil, wrongCallError{errors.New("--given leaves no series to be Y; add one, or drop a condition")}
+		return nil, usageError{errors.New("--given leaves no series to be Y; add one, or drop a condition")}
 	}
 	return pairs, nil
 }
@@ -110,7 +110,7 @@ func (*analyzeCmd) analyze(ctx context.Context, con console, cfg *config.Config,
 		defer bar.add(1)
 		r, err := analysis.Analyze(pair, analysis.Settings(cfg.Sample(pair.Name)))
 		if _, ok := errors.AsType[*analysis.RangeError](err); ok {
-			err = wrongCallError{fmt.Errorf("%s: %w", humanize.Name(pair.Name), err)}
+			err = usageError{fmt.Errorf("%s: %w", humanize.Name(pair.Name), err)}
 		}
 		return r, err
 	})

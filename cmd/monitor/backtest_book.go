@@ -18,7 +18,7 @@ func (c *backtestCmd) runBook(ctx context.Context, con console) error {
 		return err
 	}
 	if len(job.Positions) == 0 {
-		return wrongCallError{errors.New("a book without positions has no forecast to test; give --positions")}
+		return usageError{errors.New("a book without positions has no forecast to test; give --positions")}
 	}
 	bar := con.progress("backtesting", int64(len(job.Grid.X.Times)))
 	result, err := backtest.RunBook(ctx, *job, bar.add)

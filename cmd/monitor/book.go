@@ -43,7 +43,7 @@ func loadBook(
 	}
 	pairs, err := history.Pairs()
 	if err != nil {
-		return nil, nil, blameCall(err)
+		return nil, nil, usageIfFlag(err)
 	}
 	if len(input.Y) == 0 {
 		pairs = slices.DeleteFunc(pairs, func(p marketdata.Pair) bool { return !entry.Y.Match(p.YName) })
@@ -59,11 +59,11 @@ func loadBook(
 	job := &replay.BookJob{Name: cmp.Or(flags.Name, pairs[0].XName)}
 	job.Grid, err = history.Grid(pairs)
 	if err != nil {
-		return nil, nil, blameCall(err)
+		return nil, nil, usageIfFlag(err)
 	}
 	job.Settings, err = cfg.BookSettingsForHistory(job.Name, job.Grid.X.Symbol, len(job.Grid.X.Times))
 	if err != nil {
-		return nil, nil, blameFlag(err)
+		return nil, nil, usageIfFlag(err)
 	}
 	if path := cmp.Or(flags.Positions, cfg.Path(entry.Positions)); path != "" {
 		job.Positions, err = loadPositions(ctx, con, path, job)

@@ -31,7 +31,7 @@ Example:
 
 func (c *brokerCmd) Run(ctx context.Context, con console) error {
 	if _, _, err := net.SplitHostPort(c.Listen); err != nil {
-		return wrongCallError{fmt.Errorf("--listen: %q is not an address; write HOST:PORT, such as 127.0.0.1:9092", c.Listen)}
+		return usageError{fmt.Errorf("--listen: %q is not an address; write HOST:PORT, such as 127.0.0.1:9092", c.Listen)}
 	}
 	b, err := embedded.Start(embedded.Options{Listen: c.Listen, DataDir: c.DataDir})
 	if _, ok := errors.AsType[*net.OpError](err); ok {

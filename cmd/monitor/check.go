@@ -43,9 +43,9 @@ Example:
 func (c *checkCmd) Run(ctx context.Context, con console) error {
 	switch {
 	case c.Config == "":
-		return wrongCallError{errors.New("--config is empty; give the path of a YAML file")}
+		return usageError{errors.New("--config is empty; give the path of a YAML file")}
 	case c.Channel != nil && !c.Send:
-		return wrongCallError{errors.New("--channel chooses where a test alert goes; add --send")}
+		return usageError{errors.New("--channel chooses where a test alert goes; add --send")}
 	}
 	cfg, err := config.Load(c.Config, config.Settings{})
 	if err != nil {
@@ -101,7 +101,7 @@ func (c *checkCmd) chosenChannels(cfg *config.Config) ([]notify.Channel, error) 
 	}
 	for _, name := range c.Channel {
 		if !slices.Contains(names, name) {
-			return nil, wrongCallError{fmt.Errorf("--channel: there is no channel %q; use one of %s", name, strings.Join(names, ", "))}
+			return nil, usageError{fmt.Errorf("--channel: there is no channel %q; use one of %s", name, strings.Join(names, ", "))}
 		}
 	}
 	return slices.DeleteFunc(channels, func(ch notify.Channel) bool { return c.Channel != nil && !slices.Contains(c.Channel, ch.Name) }), nil

@@ -40,7 +40,7 @@ func (c *demoCmd) Run(ctx context.Context, con console) error {
 	}
 	chosen := c.Listen != "" || cfg.HTTP.Listen != ""
 	if cfg.HTTP, err = cfg.HTTP.Resolve(c.Listen); err != nil {
-		return blameFlag(err)
+		return usageIfFlag(err)
 	}
 	opts := demo.Options{Config: cfg, Rate: float64(c.Rate), Out: con.out, Log: con.warnings()}
 	if len(c.Files) > 0 {
@@ -63,5 +63,5 @@ func (c *demoCmd) Run(ctx context.Context, con console) error {
 		ctx, stop = context.WithCancel(ctx)
 		defer time.AfterFunc(c.Duration, stop).Stop()
 	}
-	return blameFlag(demo.Run(ctx, opts))
+	return usageIfFlag(demo.Run(ctx, opts))
 }

@@ -17,10 +17,10 @@ import (
 // feedPrices is monitor feed --prices.
 func (c *feedCmd) feedPrices(ctx context.Context, con console, cfg *config.Config, client *kafka.Client) error {
 	if err := cfg.CheckPriceTopic(c.Prices); err != nil {
-		return blameFlag(err)
+		return usageIfFlag(err)
 	}
 	if c.MaxGap != "" {
-		return wrongCallError{errors.New("--max-gap drops returns, and --prices sends prices; keep one")}
+		return usageError{errors.New("--max-gap drops returns, and --prices sends prices; keep one")}
 	}
 	h, err := c.load(ctx, con, cfg, c.Files)
 	if err != nil {
@@ -28,7 +28,7 @@ func (c *feedCmd) feedPrices(ctx context.Context, con console, cfg *config.Confi
 	}
 	series, err := h.Prepared()
 	if err != nil {
-		return blameCall(err)
+		return usageIfFlag(err)
 	}
 	total, err := feed.CountPrices(series)
 	if err != nil {

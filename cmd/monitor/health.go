@@ -37,7 +37,7 @@ func (c *healthCmd) Run(ctx context.Context, con console) error {
 	defer cancel()
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+address+"/readyz", nil)
 	if _, _, notAddress := net.SplitHostPort(address); notAddress != nil || err != nil || request.URL.Host != address {
-		return wrongCallError{fmt.Errorf("%q is not a host and port; write it as %s", address, config.DefaultListen)}
+		return usageError{fmt.Errorf("%q is not a host and port; write it as %s", address, config.DefaultListen)}
 	}
 	// A proxy set for the alert channels is not the way to the service.
 	response, err := (&http.Client{Transport: &http.Transport{DisableKeepAlives: true}}).Do(request)

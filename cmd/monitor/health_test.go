@@ -31,9 +31,9 @@ func TestHealth(t *testing.T) {
 		{"not ready", answering(http.StatusServiceUnavailable, "not ready: restoring\ncheckpoints\n"), exitFailure, ": not ready: restoring checkpoints\n"},
 		{"another program", answering(http.StatusNotFound, "<html>"), exitFailure, "404 Not Found; is that the --listen address"},
 		{"hangs up", answering(0, ""), exitFailure, "no answer from 127.0.0.1:"},
-		{"a port alone", "8080", exitWrongCall, "is not a host and port"},
-		{"a URL", "http://" + ready, exitWrongCall, "is not a host and port"},
-		{"a path", ready + "/healthz", exitWrongCall, "is not a host and port"},
+		{"a port alone", "8080", exitUsage, "is not a host and port"},
+		{"a URL", "http://" + ready, exitUsage, "is not a host and port"},
+		{"a path", ready + "/healthz", exitUsage, "is not a host and port"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			var output strings.Builder

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 
 	"cotail/internal/config"
 	"cotail/internal/marketdata"
@@ -83,7 +82,7 @@ func (f inputFlags) load(ctx context.Context, con console, cfg *config.Config, f
 	options.ReadRecording = recordings.read
 	h, err := marketdata.Load(ctx, files, options)
 	if err != nil {
-		return nil, blameCall(err)
+		return nil, usageIfFlag(err)
 	}
 	return h, recordings.checkUsed()
 }
@@ -95,7 +94,7 @@ func (f inputFlags) pairs(ctx context.Context, con console, cfg *config.Config, 
 		return nil, err
 	}
 	pairs, err := h.Pairs()
-	return pairs, blameCall(err)
+	return pairs, usageIfFlag(err)
 }
 
 // checkTails adds to a pair's warnings if it is watched in the wrong tails.
@@ -104,12 +103,4 @@ func checkTails(con console, pair *marketdata.Pair, tails window.Tails) {
 		con.notice("%s", caution)
 		pair.Warnings = append(pair.Warnings, caution)
 	}
-}
-
-// blameCall marks an error that a flag of the reader caused as a wrong call.
-func blameCall(err error) error {
-	if _, ok := errors.AsType[marketdata.FlagError](err); ok {
-		return wrongCallError{err}
-	}
-	return err
 }

@@ -38,7 +38,7 @@ func (c *inspectCmd) Run(ctx context.Context, con console) error {
 		return err
 	}
 	if c.JSON {
-		return blameCall(h.WriteJSON(con.out))
+		return usageIfFlag(h.WriteJSON(con.out))
 	}
-	return blameCall(h.WriteText(con.out))
+	return usageIfFlag(h.WriteText(con.out))
 }

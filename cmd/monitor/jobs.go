@@ -33,7 +33,7 @@ func jobsOf(con console, cfg *config.Config, pairs []marketdata.Pair) ([]replay.
 		ticks := len(pair.Times)
 		s, fitted, err := cfg.EngineForHistory(pair.Name, ticks)
 		if err != nil {
-			return nil, blameFlag(err)
+			return nil, usageIfFlag(err)
 		}
 		if fitted && ticks >= s.TicksToFill() {
 			con.notice("%s has only %s, so its window is %s; --window chooses another",
@@ -69,10 +69,10 @@ func ticksIn(jobs []replay.Job) (ticks int64) {
 func refuseOverwrite(flag, output string, inputs []string) error {
 	for _, input := range inputs {
 		if isSameFile(input, output) {
-			return wrongCallError{fmt.Errorf("%s: %s is also an input, and would be lost; choose another name", flag, output)}
+			return usageError{fmt.Errorf("%s: %s is also an input, and would be lost; choose another name", flag, output)}
 		}
 		if filename.MayHoldPrices(output) && isInFolder(output, input) {
-			return wrongCallError{fmt.Errorf("%s: %s is in the folder %s, whose files are read as prices; choose another place", flag, output, input)}
+			return usageError{fmt.Errorf("%s: %s is in the folder %s, whose files are read as prices; choose another place", flag, output, input)}
 		}
 	}
 	return nil

@@ -17,8 +17,8 @@ import (
 
 // Exit codes. Alerts that fired are a success.
 const (
-	exitFailure   = 1 // bad data, or something did not work
-	exitWrongCall = 2 // a flag or argument is wrong
+	exitFailure = 1 // bad data, or something did not work
+	exitUsage   = 2 // a flag or argument is wrong
 )
 
 // commands holds each subcommand, which a file of its own registers.
@@ -47,11 +47,6 @@ func (c console) notice(format string, args ...any) {
 	fmt.Fprintf(c.err, "monitor: "+format+"\n", args...)
 }
 
-// wrongCallError marks an error as the caller's mistake and not the data's.
-type wrongCallError struct{ error }
-
-func (e wrongCallError) Unwrap() error { return e.error }
-
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// A second signal ends the process at once, unless it is only an echo: timeout(1)
@@ -75,17 +70,17 @@ func execute(ctx context.Context, args []string, con console) int {
 
 	if len(args) == 0 {
 		con.notice(`name a command, such as "monitor demo"; "monitor --help" lists them`)
-		return exitWrongCall
+		return exitUsage
 	}
 	call, err := parser.Parse(args)
 	if err != nil {
 		con.notice("%v (see --help)", err)
-		return exitWrongCall
+		return exitUsage
 	}
 	if err := call.Run(); err != nil {
 		con.notice("%v", err)
-		if _, ok := errors.AsType[wrongCallError](err); ok {
-			return exitWrongCall
+		if _, ok := errors.AsType[usageError](err); ok {
+			return exitUsage
 		}
 		return exitFailure
 	}

@@ -63,7 +63,7 @@ func (c *muteCmd) Run(ctx context.Context, con console) error {
 	now := time.Now().UTC()
 	m := mute.Mute{Pattern: c.Pattern, From: now, Until: now.Add(c.For), By: operator(), Comment: c.Comment}
 	if err := m.Validate(); err != nil {
-		return wrongCallError{err}
+		return usageError{err}
 	}
 	return c.withStore(ctx, con, func(ctx context.Context, client *kafka.Client) error {
 		pairs, err := command.Locate(ctx, client)

@@ -36,14 +36,14 @@ func (r *recordings) source(topic string) (recording.Source, error) {
 	defer r.mu.Unlock()
 	i, err := r.cfg.RecordedSource(r.flags.Source, topic, r.flags.Feed)
 	if err != nil {
-		return recording.Source{}, blameFlag(err)
+		return recording.Source{}, usageIfFlag(err)
 	}
 	if known, ok := r.sources[i]; ok {
 		return known, nil
 	}
 	spec, name, err := r.cfg.RecordingSpec(i, r.flags.Feed)
 	if err != nil {
-		return recording.Source{}, blameFlag(err)
+		return recording.Source{}, usageIfFlag(err)
 	}
 	mapping, err := price.Compile(spec)
 	if err != nil {
@@ -56,7 +56,7 @@ func (r *recordings) source(topic string) (recording.Source, error) {
 // checkUsed fails if the flags were given, and no file was a recording.
 func (r *recordings) checkUsed() error {
 	if r.flags != (recordingFlags{}) && len(r.sources) == 0 {
-		return wrongCallError{errors.New("--feed and --source are for recordings, with one JSON message a line, and no file is one")}
+		return usageError{errors.New("--feed and --source are for recordings, with one JSON message a line, and no file is one")}
 	}
 	return nil
 }

@@ -46,7 +46,7 @@ func (c *replayCmd) Run(ctx context.Context, con console) error {
 	if c.Estimates != "" {
 		var err error
 		if opts.Format, err = replay.FormatOf(c.Estimates); err != nil {
-			return wrongCallError{fmt.Errorf("--estimates: %w", err)}
+			return usageError{fmt.Errorf("--estimates: %w", err)}
 		}
 		if err := refuseOverwrite("--estimates", c.Estimates, c.Files); err != nil {
 			return err

@@ -32,10 +32,10 @@ func (c *replayCmd) checkBookOutputs() error {
 		return err
 	}
 	if _, err := replay.FormatOf(c.BookEstimates); err != nil {
-		return wrongCallError{fmt.Errorf("--book-estimates: %w", err)}
+		return usageError{fmt.Errorf("--book-estimates: %w", err)}
 	}
 	if filepath.Clean(c.BookEstimates) == filepath.Clean(c.Estimates) {
-		return wrongCallError{fmt.Errorf("--estimates and --book-estimates both name %s; give each a file of its own", c.Estimates)}
+		return usageError{fmt.Errorf("--estimates and --book-estimates both name %s; give each a file of its own", c.Estimates)}
 	}
 	return refuseOverwrite("--book-estimates", c.BookEstimates, slices.Concat(c.Files, []string{c.Book.Positions}))
 }

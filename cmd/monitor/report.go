@@ -37,7 +37,7 @@ func (f *reportFlag) check(inputs []string) error {
 	}
 	// This also stops "--report spy.csv tlt.csv" from overwriting the prices.
 	if ext := strings.ToLower(filepath.Ext(f.Path)); ext != ".html" && ext != ".htm" {
-		return wrongCallError{fmt.Errorf("--report: %q must end in .html", f.Path)}
+		return usageError{fmt.Errorf("--report: %q must end in .html", f.Path)}
 	}
 	if info, err := os.Stat(filepath.Dir(f.Path)); err != nil || !info.IsDir() {
 		return fmt.Errorf("cannot write %s: there is no directory %s", f.Path, filepath.Dir(f.Path))

@@ -83,7 +83,7 @@ func (f *pairCommandFlags) run(ctx context.Context, con console, action command.
 	c := command.Command{Action: action, Group: client.Group(), Pair: f.Pair, Issued: time.Now().UTC(), By: operator(), Comment: f.Comment}
 	if onlyPartition != nil {
 		if !slices.Contains(partitions, *onlyPartition) {
-			return wrongCallError{fmt.Errorf("--partition: %s is not on partition %d, but on %v", humanize.Name(f.Pair), *onlyPartition, partitions)}
+			return usageError{fmt.Errorf("--partition: %s is not on partition %d, but on %v", humanize.Name(f.Pair), *onlyPartition, partitions)}
 		}
 		c.Partial, partitions = len(partitions) > 1, []int{*onlyPartition}
 	}

@@ -52,7 +52,7 @@ func TestResetAndRetireReachTheDashboardAndOutlastARestart(t *testing.T) {
 
 	expect("reset x/y1 --comment cents --wait 1m", 0, "x/y1 is reset: 200 ticks forgotten")
 	expect("retire x/y2 --wait 1m", 0, "x/y2 is retired: 200 ticks forgotten")
-	expect("retire x/y3 --partition 99", exitWrongCall, "is not on partition 99")
+	expect("retire x/y3 --partition 99", exitUsage, "is not on partition 99")
 	expect("retire *Y3 --wait 1ms", exitFailure, `there is no pair "*Y3"; give one exact name, such as "x/y3"`+"\n")
 	for restarted := range 2 {
 		if restarted == 1 {

@@ -48,7 +48,7 @@ func (c *runCmd) Run(ctx context.Context, con console) error {
 	}
 	// The service would find a fault in these only once it has reached Kafka.
 	if _, err := service.PricesConfig(ctx, cfg); err != nil {
-		return blameFlag(err)
+		return usageIfFlag(err)
 	}
 	log := c.logger(con.err)
 	client, err := c.connect(cfg, log)
@@ -79,10 +79,10 @@ func (c *runCmd) loadService() (*config.Config, error) {
 		return nil, err
 	}
 	if err := c.Book.Apply(cfg); err != nil {
-		return nil, blameFlag(err)
+		return nil, usageIfFlag(err)
 	}
 	cfg.HTTP, err = cfg.HTTP.Resolve(c.Listen)
-	return cfg, blameFlag(err)
+	return cfg, usageIfFlag(err)
 }
 
 func (c *runCmd) reloadOn(ctx context.Context, signals <-chan os.Signal, s *service.Service) {
@@ -104,7 +104,7 @@ type brokersFlag struct {
 func (f brokersFlag) connect(cfg *config.Config, log *zap.Logger) (*stream.Client, error) {
 	kafka, err := service.StreamConfig(cfg, f.Brokers)
 	if err != nil {
-		return nil, blameFlag(err)
+		return nil, usageIfFlag(err)
 	}
 	return stream.NewClient(kafka, log)
 }

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"errors"
-
 	"cotail/internal/config"
 )
 
@@ -15,19 +13,11 @@ type settingsFlags struct {
 // load reads the whole config.
 func (f settingsFlags) load() (*config.Config, error) {
 	c, err := config.Load(f.Config, f.Settings)
-	return c, blameFlag(err)
+	return c, usageIfFlag(err)
 }
 
 // loadOffline reads the parts of the config that apply to price files.
 func (f settingsFlags) loadOffline() (*config.Config, error) {
 	c, err := config.LoadOffline(f.Config, f.Settings)
-	return c, blameFlag(err)
-}
-
-// blameFlag makes a wrong setting on the command line a wrong call.
-func blameFlag(err error) error {
-	if _, ok := errors.AsType[*config.FlagError](err); ok {
-		return wrongCallError{err}
-	}
-	return err
+	return c, usageIfFlag(err)
 }

@@ -48,7 +48,7 @@ func (c *simulateCmd) Run(ctx context.Context, con console) error {
 		spec.ChangeAt = *c.ChangeAt
 	}
 	if err := c.check(spec); err != nil {
-		return wrongCallError{err}
+		return usageError{err}
 	}
 	return simulate.New(spec).WriteCSV(ctx, con.out, simulate.Table{
 		Ticks: c.Ticks, Start: c.Start, Interval: c.Interval, Returns: c.Returns,

@@ -37,9 +37,9 @@ func (c *studyCmd) Run(ctx context.Context, con console) error {
 	const mostRuns, fewestN, mostN = 100_000, 100, 1_000_000
 	switch {
 	case c.Runs < 2 || c.Runs > mostRuns:
-		return wrongCallError{fmt.Errorf("--runs: %d is out of range; use 2 to %d", c.Runs, mostRuns)}
+		return usageError{fmt.Errorf("--runs: %d is out of range; use 2 to %d", c.Runs, mostRuns)}
 	case c.N < fewestN || c.N > mostN:
-		return wrongCallError{fmt.Errorf("--n: %d is out of range; use %d to %d", c.N, fewestN, mostN)}
+		return usageError{fmt.Errorf("--n: %d is out of range; use %d to %d", c.N, fewestN, mostN)}
 	}
 	if err := c.Report.check(nil); err != nil {
 		return err
