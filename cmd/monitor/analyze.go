@@ -30,7 +30,8 @@ type analyzeCmd struct {
 }
 
 func (*analyzeCmd) Help() string {
-	return `It shows how the estimates depend on k, suggests one, and says where the theory does not fit. The window is the whole history, unless --window keeps only its end.
+	return `It shows how the estimates depend on k, suggests one, and says where the theory does not
+fit. The window is the whole history, unless --window keeps only its end.
 
 Example:
 

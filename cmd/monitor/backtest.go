@@ -30,7 +30,11 @@ type backtestCmd struct {
 }
 
 func (*backtestCmd) Help() string {
-	return `It counts the ticks on which X broke var_x, in all, by time of day and by volatility, and tests their number and their independence. It compares es_x and mes with the losses on those ticks, and gives the FZ0 score and the Basel traffic light. Historical simulation on the same window stands beside it. With --book it tests the book's var and es in their place, and each holding's contribution.
+	return `It counts the ticks on which X broke var_x, in all, by time of day and by volatility,
+and tests their number and their independence. It compares es_x and mes with the losses on those
+ticks, and gives the FZ0 score and the Basel traffic light. Historical simulation on the same window
+stands beside it. With --book it tests the book's var and es in their place, and each holding's
+contribution.
 
 Example:
 

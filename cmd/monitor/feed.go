@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"cotail/internal/config"
 	"cotail/internal/format/humanize"
@@ -14,9 +13,6 @@ import (
 func init() {
 	register("feed", groupLive, "Publish price files to Kafka, as prices or ticks.", &feedCmd{})
 }
-
-// A wrong address should fail soon, but a broker started just before needs a moment.
-const firstContact = 15 * time.Second
 
 type feedCmd struct {
 	Files []string `arg:"" name:"file" help:"Price or return files."`
@@ -69,7 +65,7 @@ func (c *feedCmd) Run(ctx context.Context, con console) error {
 		return err
 	}
 
-	reaching, cancel := context.WithTimeout(ctx, firstContact)
+	reaching, cancel := context.WithTimeout(ctx, connectTimeout)
 	defer cancel()
 	if err := client.CreateTopics(reaching); err != nil {
 		return err

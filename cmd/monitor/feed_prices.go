@@ -56,7 +56,7 @@ func (c *feedCmd) createPriceTopic(ctx context.Context, con console, cfg *config
 	if err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, firstContact)
+	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 	defer cancel()
 	spec := kafka.TopicSpec{Name: c.Prices, Partitions: settings.Partitions, Replication: settings.Replication}
 	created, err := publish.CreateTopic(ctx, client, spec)

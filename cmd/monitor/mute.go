@@ -33,7 +33,7 @@ func (f *muteFlags) withStore(ctx context.Context, con console, use func(context
 		return err
 	}
 	defer connection.Close()
-	ctx, cancel := context.WithTimeout(ctx, firstContact)
+	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 	defer cancel()
 	if err := connection.CreateTopics(ctx); err != nil {
 		return err

@@ -74,7 +74,7 @@ func (f *pairCommandFlags) run(ctx context.Context, con console, action command.
 	defer connection.Close()
 	client := kafka.ClientOf(connection)
 
-	sending, cancel := context.WithTimeout(ctx, firstContact)
+	sending, cancel := context.WithTimeout(ctx, connectTimeout)
 	defer cancel()
 	partitions, err := f.locate(sending, client)
 	if err != nil {

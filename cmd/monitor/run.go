@@ -28,9 +28,10 @@ type runCmd struct {
 }
 
 func (*runCmd) Help() string {
-	return `Reads prices from the topics that you name, and ready-made ticks from cotail.ticks. It writes to
-cotail.estimates, cotail.books, cotail.alerts and cotail.rejected, and creates them if need be. Its state is kept in cotail.state, so it can be stopped at any
-time, and several instances share the work. It needs no config. SIGHUP reloads the config.
+	return `Reads prices from the topics that you name, and ready-made ticks from cotail.ticks. It
+writes to cotail.estimates, cotail.books, cotail.alerts and cotail.rejected, and creates them if
+need be. Its state is kept in cotail.state, so it can be stopped at any time, and several instances
+share the work. It needs no config. SIGHUP reloads the config.
 
 Example:
 
@@ -94,26 +95,4 @@ func (c *runCmd) reloadOn(ctx context.Context, signals <-chan os.Signal, s *serv
 			return
 		}
 	}
-}
-
-// brokersFlag is the flag of every command that reaches Kafka.
-type brokersFlag struct {
-	Brokers []string `placeholder:"HOST:PORT" help:"Kafka brokers (default: 127.0.0.1:9092)."`
-}
-
-func (f brokersFlag) connect(cfg *config.Config, log *zap.Logger) (*stream.Client, error) {
-	kafka, err := service.StreamConfig(cfg, f.Brokers)
-	if err != nil {
-		return nil, usageIfFlag(err)
-	}
-	return stream.NewClient(kafka, log)
-}
-
-// connectByFile connects as the kafka section of a config says, if path names one.
-func (f brokersFlag) connectByFile(path string, con console) (*stream.Client, error) {
-	cfg, err := config.LoadKafka(path)
-	if err != nil {
-		return nil, err
-	}
-	return f.connect(cfg, con.warnings())
 }

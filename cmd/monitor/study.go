@@ -25,7 +25,8 @@ type studyCmd struct {
 }
 
 func (*studyCmd) Help() string {
-	return `It draws from models whose tails are known exactly, and gives each estimator's mean, standard deviation and root mean squared error, and how often its 95% interval covers.
+	return `It draws from models whose tails are known exactly, and gives each estimator's mean,
+standard deviation and root mean squared error, and how often its 95% interval covers.
 
 Example:
 

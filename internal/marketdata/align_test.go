@@ -35,7 +35,7 @@ func outcome(t *testing.T, paths []string, options marketdata.Options) (lines []
 	options.Warn = func(message string) { lines = append(lines, message) }
 	pairs, err := loadPairs(t, paths, options)
 	if _, ok := errors.AsType[marketdata.FlagError](err); ok {
-		return append(lines, "wrong call: "+err.Error())
+		return append(lines, "usage error: "+err.Error())
 	} else if err != nil {
 		return append(lines, "error: "+err.Error())
 	}
@@ -141,7 +141,7 @@ func TestAlignment(t *testing.T) {
 		},
 		"a gap shorter than any step": {
 			[]string{"w.csv", week}, options{MaxGap: "1h"},
-			[]string{"wrong call: --max-gap 1h drops every return of a/b; give more than the time between its rows"},
+			[]string{"usage error: --max-gap 1h drops every return of a/b; give more than the time between its rows"},
 		},
 		"one short column does not stop a wide file": {
 			[]string{"w.csv", "date,a,old,b|2020-01-02,,7,|2024-03-14,100,,50|2024-03-15,110,,45"}, options{},
@@ -163,7 +163,7 @@ func TestAlignment(t *testing.T) {
 		"namesakes get their folder":     {[]string{"x/p.csv", daily, "y/p.CSV", daily}, options{}, []string{"x:p/y:p 2024-03-15 0.9 0.9"}},
 		"or their file": {
 			[]string{"v.csv", week, "w.csv", week}, options{Y: []string{"a"}},
-			[]string{`wrong call: --y: "a" could be any of v:a, w:a; give one of those`},
+			[]string{`usage error: --y: "a" could be any of v:a, w:a; give one of those`},
 		},
 		"an override for one file": {
 			[]string{"us.csv", "date,p|01/02/2024,100|01/03/2024,110", "eu.csv", "date,p|02/01/2024,50|03/01/2024,45"},
