@@ -35,7 +35,7 @@ func NewWatcher(t *estimators.Tracker, c estimators.Config, rules []Rule) (*Watc
 		switch trigger := trigger.(type) {
 		case *changeTrigger:
 			if w.tick.reference == nil {
-				w.tick.reference = detector.NewReference(c.Size)
+				w.tick.reference = detector.NewReference(c.Size, c.Filter)
 			}
 		case *breachTrigger:
 			w.wantsBreach = true

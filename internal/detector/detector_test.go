@@ -49,7 +49,7 @@ func TestRanksAreThoseOfTheWindowsMarks(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r, rng, weighed := NewReference(size), rand.New(rand.NewPCG(1, 1)), 0
+	r, rng, weighed := NewReference(size, window.EWMA), rand.New(rand.NewPCG(1, 1)), 0
 	for tick := range 3000 {
 		x := rng.NormFloat64()
 		y := x/2 + rng.NormFloat64()
@@ -84,7 +84,7 @@ func TestRanksAreThoseOfTheWindowsMarks(t *testing.T) {
 
 func TestLoadRefusesImpossibleMarks(t *testing.T) {
 	for _, saved := range [][]byte{{0, 0}, {0, 0, 0}, {0, 0, 7, 0}, {0, 0, 7, 4}} {
-		if NewReference(2).Load(saved, [2]float64{1, 1}) == nil {
+		if NewReference(2, window.EWMA).Load(saved, [2]float64{1, 1}) == nil {
 			t.Errorf("%v was taken", saved)
 		}
 	}

@@ -1,6 +1,10 @@
 package detector
 
-import "math"
+import (
+	"math"
+
+	"cotail/window"
+)
 
 // A Row is the limits for windows of one size, found by simulation.
 type Row struct {
@@ -9,17 +13,25 @@ type Row struct {
 	Limits [9]float64
 }
 
+// A margin is the power to which the spacing of false alarms is raised.
+//
 // The volatility filter's errors last some ticks, which makes the ranks of a
 // tightly tied pair slightly alike from one tick to the next. Left alone, it would
 // have up to twice the false alarms of a loose pair, the more so the rarer they are
-// meant to be. So the spacing is raised to a power that grows with the share of the
-// deepest ticks that are tight. The constants are fitted to simulated markets.
-const (
-	levelTight = 192 // a closeness just over 1/2
+// meant to be. So the power grows with the share of the deepest ticks that are tight.
+type margin struct{ base, perTight float64 }
 
-	riseBasePower, risePerTight = 1.004, 0.05
-	fallBasePower, fallPerTight = 1.0, 0.09
-)
+// levelTight is a closeness just over 1/2.
+const levelTight = 192
+
+// marginsFor returns the margins of a rise and of a fall. They are fitted to simulated
+// markets. The adaptive filter needs less for a rise.
+func marginsFor(filter window.Filter) (rise, fall margin) {
+	if filter == window.Adaptive {
+		return margin{1.004, 0.035}, margin{1, 0.09}
+	}
+	return margin{1.004, 0.05}, margin{1, 0.09}
+}
 
 // Limit returns the sum of scores at which a false alarm comes once in so many
 // windows' worth of ticks. The scores are those of a fall in dependence, or else
@@ -27,9 +39,9 @@ const (
 func (r *Reference) Limit(windows float64, fall bool) float64 {
 	deepest := &r.counts[len(bands)-1]
 	tight := float64(deepest.total-deepest.below(levelTight)) / float64(max(deepest.total, 1))
-	power := riseBasePower + risePerTight*tight
+	power := r.rise.base + r.rise.perTight*tight
 	if fall {
-		power = fallBasePower + fallPerTight*tight
+		power = r.fall.base + r.fall.perTight*tight
 	}
 	drift := r.Drift()
 	return Lookup(drift, power*math.Log(max(drift*windows, 1)))

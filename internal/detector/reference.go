@@ -18,6 +18,8 @@ type Reference struct {
 	counts [len(bands)]histogram
 	anchor [2]float64 // the thresholds when all were last marked; 0 if they must be again
 	next   mark       // of the tick last weighed
+
+	rise, fall margin
 }
 
 // maxMove is a factor that a threshold seldom moves by in a steady market.
@@ -27,8 +29,11 @@ func movedFar(threshold, anchor float64) bool {
 	return threshold > anchor*maxMove || anchor > threshold*maxMove
 }
 
-// NewReference returns the Reference for a window of so many ticks.
-func NewReference(size int) *Reference { return &Reference{marks: make([]mark, size)} }
+// NewReference returns the Reference for a window of so many ticks, with a filter.
+func NewReference(size int, filter window.Filter) *Reference {
+	rise, fall := marginsFor(filter)
+	return &Reference{marks: make([]mark, size), rise: rise, fall: fall}
+}
 
 // Weigh sets e to the evidence in a tick that has yet to be pushed to w, and
 // reports whether there is any. The window must be full, with positive thresholds.

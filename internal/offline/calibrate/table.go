@@ -15,7 +15,8 @@ import (
 	"cotail/window"
 )
 
-// The table is fitted on other markets and seeds than those it is checked on.
+// The table is fitted on other markets and seeds than those it is checked on, and with
+// the ewma filter, whose alerts must stay as released. It holds for the adaptive one too.
 var (
 	tableWindows = []int{30, 60, 125, 250, 500, 1000, 5000}
 	tableMarkets = []simulate.Dependence{studentT(-0.3), gaussian(0.2), clayton(0.3), studentT(0.6), gaussian(0.7)}
@@ -58,7 +59,7 @@ func (t *trial) run(size int, returns [][2]float64) error {
 	if err != nil {
 		return err
 	}
-	reference := detector.NewReference(size)
+	reference := detector.NewReference(size, window.EWMA)
 	var e detector.Evidence
 	for _, r := range returns {
 		if x, y := w.Margins(); w.Full() && x.Threshold > 0 && y.Threshold > 0 {
