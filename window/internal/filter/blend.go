@@ -18,7 +18,11 @@ const (
 	learningRate = 0.025
 	priorPull    = 0.003 // keeps every weight alive, so that it can come back
 	trendGain    = 3.65  // √(2/fastRate), which makes a trend about as large as a return
-	slowLimit    = 4     // in medium means: lets the slow mean follow a lasting collapse
+
+	// mostRatio is how far apart fast and slow forecasts get in all but a crash or a
+	// lasting collapse. Beyond it, the scale rises half as fast, and the slow mean is
+	// pulled down with the medium one.
+	mostRatio = 4
 )
 
 // weights has one entry for each of a blend's forecasts: the slow and medium means,
@@ -57,7 +61,11 @@ func (m *means) trends() (falling, rising float64) {
 func (b *blend) scale() float64 {
 	m, w := &b.Means, &b.Weights
 	falling, rising := m.trends()
-	return (w[0]*m.Slow + w[1]*m.Medium) + (w[2]*m.Loss + w[3]*m.Gain) + (w[4]*falling + w[5]*rising)
+	scale := (w[0]*m.Slow + w[1]*m.Medium) + (w[2]*m.Loss + w[3]*m.Gain) + (w[4]*falling + w[5]*rising)
+	if usual := mostRatio * m.Slow; scale > usual {
+		return (scale + usual) / 2
+	}
+	return scale
 }
 
 // seed takes one of the first returns. Their geometric mean, which a bad print
@@ -116,8 +124,8 @@ func (m *means) add(r float64) {
 	}
 	m.Medium += medium * (size - m.Medium)
 	m.Slow += slow * (size - m.Slow)
-	if m.Slow > slowLimit*m.Medium {
-		m.Slow = slowLimit * m.Medium
+	if m.Slow > mostRatio*m.Medium {
+		m.Slow = mostRatio * m.Medium
 	}
 	m.Loss += fastRate * (size - r + floor - m.Loss)
 	m.Gain += fastRate * (size + r + floor - m.Gain)
