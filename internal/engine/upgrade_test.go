@@ -96,3 +96,16 @@ func TestBreachesAreCountedAgainstTheForecastBefore(t *testing.T) {
 		t.Errorf("another tail has %+v", got)
 	}
 }
+
+// testdata/snapshot-v2.bin holds an adaptive pair at the close of its twelfth session of
+// five-minute bars. Never write it anew: it stands for the checkpoints that users hold.
+func TestTheSecondFormatOpens(t *testing.T) {
+	data, err := os.ReadFile("testdata/snapshot-v2.bin")
+	must(t, err)
+	e, changes, err := engine.Restore(data, engine.DefaultSettings(200))
+	must(t, err)
+	s := e.Status()
+	if changes.Notes != nil || s.Breaches.Forecasts != 706 || math.Abs(s.Reading.ESX-0.0259950116) > 1e-9 || math.Abs(s.Reading.MES-0.0161061733) > 1e-9 {
+		t.Errorf("got %+v and %+v with %+v", s, s.Reading, changes)
+	}
+}

@@ -12,14 +12,17 @@ type Adaptive struct {
 	state
 
 	// What follows from the state.
-	levels [2]float64 // the blends' scales
-	next   scales     // as forecast
+	levels      [2]float64 // the blends' scales
+	next        scales     // as forecast
+	visits      float64    // what a tick in that slot teaches it
+	steadyUntil int64
 
 	// What is known of the next tick before its returns.
-	timed bool
-	time  int64
-	moved bool   // its slot is not the one that was expected
-	other scales // for that slot
+	timed  bool
+	time   int64
+	steady bool   // it leaves the calendar as it is
+	moved  bool   // its slot is not the one that was expected
+	other  scales // for that slot
 }
 
 // scales are the expected sizes of a tick's returns, given its slot.
@@ -72,6 +75,10 @@ func (a *Adaptive) current() *scales {
 // SetTime gives the time of the next tick. It changes nothing until Update.
 func (a *Adaptive) SetTime(t time.Time) {
 	a.timed, a.time = true, t.UnixMicro()
+	a.steady, a.moved = a.time < a.steadyUntil && a.time-a.Calendar.Last == a.Calendar.Step, false
+	if a.steady {
+		return
+	}
 	at := a.Calendar.slotAt(a.time, a.next.slot)
 	a.moved = at != a.next.slot
 	if a.moved {
@@ -99,23 +106,34 @@ func (a *Adaptive) setScales(s *scales, at slot, factorX, factorY float64) {
 
 // Update takes in the next tick's returns.
 func (a *Adaptive) Update(x, y float64) {
-	s := a.current()
-	at := noSlot
+	s, at, visits := a.current(), noSlot, a.visits
 	if a.timed {
 		at = s.slot
 	}
-	visits := a.Calendar.visits(at)
+	if a.moved {
+		visits = a.Calendar.visits(at)
+	}
 	a.Series[0].update(x, a.levels[0], s.factors[0], at, visits)
 	a.Series[1].update(y, a.levels[1], s.factors[1], at, visits)
-	if at != noSlot && a.time/day != a.Calendar.Last/day {
+	switch {
+	case a.steady:
+		a.Calendar.Last = a.time
+	case a.timed:
+		a.advance(at)
+	}
+	a.forecastScales()
+}
+
+// advance moves the calendar on to a tick in the slot at. Each time that a session
+// passes midnight or opens, it brings the factors back to a mean of 1.
+func (a *Adaptive) advance(at slot) {
+	a.Calendar.advance(a.time)
+	a.forecastSlot()
+	if at == openSlot || 0 <= a.next.slot && a.next.slot < at && at < halfHours {
 		for i := range a.Series {
 			a.Series[i].Blend.Means.multiply(a.Series[i].Seasons.normalize())
 		}
 	}
-	if a.timed {
-		a.Calendar.advance(a.time)
-	}
-	a.forecast()
 }
 
 // update takes a return whose expected size was level times factor.
@@ -133,9 +151,20 @@ func (s *series) update(r, level, factor float64, at slot, visits float64) {
 	}
 }
 
+// forecast sets all that follows from the state.
 func (a *Adaptive) forecast() {
-	x, y, at := &a.Series[0], &a.Series[1], a.Calendar.nextSlot()
+	a.forecastSlot()
+	a.forecastScales()
+}
+
+func (a *Adaptive) forecastSlot() {
+	at := a.Calendar.nextSlot()
+	a.next.slot, a.visits, a.steadyUntil = at, a.Calendar.visits(at), a.Calendar.steadyUntil(at)
+}
+
+func (a *Adaptive) forecastScales() {
+	x, y, at := &a.Series[0], &a.Series[1], a.next.slot
 	a.levels[0], a.levels[1] = x.Blend.scale(), y.Blend.scale()
 	a.setScales(&a.next, at, x.Seasons.factor(at), y.Seasons.factor(at))
-	a.timed, a.moved = false, false
+	a.timed, a.steady, a.moved = false, false, false
 }

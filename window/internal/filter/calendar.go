@@ -14,6 +14,7 @@ type slot int
 
 const (
 	halfHours = 48
+	halfHour  = day / halfHours
 	earlySpan = 5 * minute
 )
 
@@ -26,6 +27,9 @@ const (
 
 	noSlot slot = -1 // of daily ticks, and ticks without a time
 )
+
+// spreadTicks is how many ticks a calendar's Spread remembers.
+const spreadTicks = 128
 
 // A calendar learns a market's hours from the times of its ticks.
 //
@@ -73,7 +77,7 @@ func (c *calendar) nextSlot() slot {
 		return noSlot
 	}
 	if c.isClear(c.Last+c.Step) && c.Last-c.Opened >= earlySpan {
-		return c.halfHour()
+		return c.halfHourSlot()
 	}
 	switch c.expectedGap(c.Last) {
 	case breakGap:
@@ -93,16 +97,28 @@ func (c *calendar) sessionSlot() slot {
 	case c.expectedGap(c.Last+c.Step) == breakGap:
 		return closingSlot
 	default:
-		return c.halfHour()
+		return c.halfHourSlot()
 	}
 }
 
-// halfHour returns the half hour of the next tick. It looks well inside the next bar,
+// halfHourSlot returns the half hour of the next tick. It looks well inside the next bar,
 // so that jitter in the times cannot change the answer.
-func (c *calendar) halfHour() slot {
-	const longAgo = 1 << 24 * day // makes any time positive
-	ahead := c.Last + c.Offset + min(c.Step, 10*minute)*3/2
-	return slot(uint64(ahead+longAgo) / (day / halfHours) % halfHours)
+func (c *calendar) halfHourSlot() slot {
+	return slot(c.ahead() / halfHour)
+}
+
+func (c *calendar) ahead() int64 {
+	_, timeOfDay := c.local(c.Last + min(c.Step, 10*minute)*3/2)
+	return timeOfDay
+}
+
+// steadyUntil returns the time before which ticks that come a Step apart change
+// nothing but Last, given the slot that is next. Most bars are such ticks.
+func (c *calendar) steadyUntil(next slot) int64 {
+	if next < 0 || next >= halfHours || c.Spread >= spreadTicks || !c.isClear(c.Last) {
+		return c.Last
+	}
+	return min(c.Last+halfHour-c.ahead()%halfHour, c.Clear.To-c.tolerance()-c.Step)
 }
 
 // slotAt returns the slot of the next tick, which was expected in one and comes at t.
@@ -156,7 +172,11 @@ func (c *calendar) advance(t int64) {
 	}
 	c.Last = t
 	if kind == noGap {
-		c.Spread += (min(max(wait-c.Step, c.Step-wait), c.Step) - c.Spread) / 128
+		stray := min(max(wait-c.Step, c.Step-wait), c.Step)
+		if stray < c.Step/8 { // Step itself is that far off after a gap
+			stray = 0
+		}
+		c.Spread += (stray - c.Spread) / spreadTicks
 	}
 	// Step falls faster than it rises, so that of two equally common waits it is the shorter.
 	switch {

@@ -122,3 +122,27 @@ func TestDailyTicksHaveNoSeasons(t *testing.T) {
 		t.Errorf("got %v, and %v without the times", got, want)
 	}
 }
+
+func TestSteadyTicksSkipNothingThatMatters(t *testing.T) {
+	steady := 0
+	for _, hours := range [][]float64{{9.5, 16}, {9, 11.25, 12.75, 15.1}, {0, 24}, {0.1, 23}} {
+		a, c, rng := NewAdaptive(), calendar{}, rand.New(rand.NewPCG(3, 3))
+		for at := range sessions(monday, 60, hours...) {
+			if at.Month() == time.February && at.Day() > 20 && rng.IntN(50) == 0 {
+				continue
+			}
+			a.SetTime(at)
+			if a.steady {
+				steady++
+			}
+			a.Update(0.01, 0.01)
+			c.advance(at.UnixMicro())
+			if a.Calendar != c || a.next.slot != c.nextSlot() {
+				t.Fatalf("%v at %v: got slot %d of %+v, want %d of %+v", hours, at, a.next.slot, a.Calendar, c.nextSlot(), c)
+			}
+		}
+	}
+	if steady < 5000 {
+		t.Errorf("only %d ticks were steady", steady)
+	}
+}
