@@ -50,7 +50,7 @@ func (d *Decoder) loadUnusualJSON(syntaxErr error) error {
 		text = frame.Payload // JSON with a schema can be read without that
 	}
 	var err error
-	d.value.root, err = d.value.doc.Parse(text)
+	d.value.root, err = d.value.doc.Parse(jsondoc.ReplaceNonFinite(text))
 	switch {
 	case err == nil:
 		return nil

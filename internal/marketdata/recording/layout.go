@@ -47,7 +47,7 @@ func detectLayout(head []byte) (l layout, isRecording bool) {
 	lines := bytes.SplitN(head, []byte("\n"), headLines+1)
 	for _, line := range lines[:min(len(lines), headLines)] {
 		before, value := splitAtJSON(bytes.TrimSpace(line))
-		v, err := doc.Parse(value)
+		v, err := doc.Parse(jsondoc.ReplaceNonFinite(value))
 		switch {
 		case err != nil || v.Kind() < jsondoc.Array:
 		case len(before) == 0 && v.Member("offset").Exists() && v.Member("payload").Kind() != jsondoc.Missing:
