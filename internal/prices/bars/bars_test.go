@@ -309,3 +309,31 @@ func TestAnInputThatWasNotNamedStopsTheClosingUntilAllAre(t *testing.T) {
 		t.Errorf("both partitions closed %v", closed)
 	}
 }
+
+// A feed that polls sends a halted symbol's last trade and quote for ever.
+func TestPricesThatAreSentAgainLeaveAnInputIdle(t *testing.T) {
+	p := newPipeline(everything, 2)
+	p.price(1, "Y", 10*second, 10)
+	p.price(1, "Y", 20*second, 11)
+	p.price(0, "X", 30*second, 1)
+	p.price(0, "X", 90*second, 2)
+	p.idle(1)
+	decision := p.joiner.Propose(90 * second)
+	for at, price := range map[int64]float64{10 * second: 10, 20 * second: 11} {
+		if active, _ := p.inputs[1].Add("Y", at, price, false); active {
+			t.Errorf("the price %g counts as new", price)
+		}
+	}
+	p.idle(1)
+	p.closed = p.joiner.Close(decision)
+	p.want(t, "0: X=1 Y=11")
+
+	_, _ = p.inputs[1].Add("Y", 20*second, 11, false)
+	p.price(1, "Y", 70*second, 12)
+	if p.late["Y"] != 0 {
+		t.Errorf("%d repeats count as late", p.late["Y"])
+	}
+	if active, _ := p.inputs[1].Add("Y", 70*second, 13, false); !active {
+		t.Error("another price at the same time does not count as new")
+	}
+}

@@ -61,7 +61,6 @@ func (b *builder) inHours(t int64) bool {
 // add takes a price that is not late, and reports whether that showed the
 // symbol's previous price to be a spike.
 func (b *builder) add(price returns.Bar) (droppedSpike bool) {
-	b.revision++
 	if !b.DropSpikes {
 		b.open.Add(price)
 		return false

@@ -77,12 +77,13 @@ func (in *Input) Add(name string, at int64, price float64, warmUp bool) (active 
 	return active, err
 }
 
-func (s *symbol) add(price returns.Bar) (taken bool) {
+// add reports whether the price was new to any book.
+func (s *symbol) add(price returns.Bar) (isNew bool) {
 	s.Prices++
-	if s.Price == 0 || price.Time >= s.Time {
-		s.Price, s.Time = price.Price, price.Time
+	if price.Time == s.Time && price.Price == s.Price {
+		price.Updates = 0
 	}
-	var late, spike bool
+	var taken, late, spike bool
 	for _, b := range s.builders {
 		switch {
 		case !b.inHours(price.Time):
@@ -91,7 +92,14 @@ func (s *symbol) add(price returns.Bar) (taken bool) {
 		default:
 			taken = true
 			spike = b.add(price) || spike
+			if s.changesBar(price, b.every) {
+				b.revision++
+				isNew = true
+			}
 		}
+	}
+	if s.Price == 0 || price.Time >= s.Time {
+		s.Price, s.Time = price.Price, price.Time
 	}
 	switch {
 	case late:
@@ -102,7 +110,20 @@ func (s *symbol) add(price returns.Bar) (taken bool) {
 	if spike {
 		s.skip(SkipSpike)
 	}
-	return taken
+	return isNew
+}
+
+// changesBar is false for a repeat of the latest price, and for an earlier one of
+// its interval. A feed that polls sends those for as long as a symbol is halted, and
+// they must not keep the partition from being idle.
+func (s *symbol) changesBar(price returns.Bar, every int64) bool {
+	if s.Price == 0 || price.Time > s.Time {
+		return true
+	}
+	if price.Time == s.Time {
+		return price.Price != s.Price
+	}
+	return price.Time < returns.Start(s.Time, every)
 }
 
 // Skip counts a price that is not valid.

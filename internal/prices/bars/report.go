@@ -28,7 +28,7 @@ type Report struct {
 	// Progress is the start of the first interval that the input has not passed.
 	Progress int64 `json:"progress"`
 
-	// Revision counts the prices that the input has taken for the book.
+	// Revision counts the prices that have changed the input's bars for the book.
 	Revision int64 `json:"revision"`
 	// Open is the bars of the intervals not passed, as they stand at Revision.
 	// They are sent only when the input is idle.
