@@ -22,17 +22,17 @@ type reachedTable struct {
 
 func (t *reachedTable) update(values map[string][]byte) { t.values.Store(&values) }
 
-// of returns what [bars.Joiner.Reached] last gave for a book.
-func (t *reachedTable) of(id string) int64 {
+// of returns what [bars.Joiner.Reached] last gave for a book, if it has had an owner.
+func (t *reachedTable) of(id string) (reached int64, owned bool) {
 	values := t.values.Load()
 	if values == nil {
-		return bars.Never
+		return bars.Never, false
 	}
 	reached, err := strconv.ParseInt(string((*values)[id]), 10, 64)
 	if err != nil {
-		return bars.Never
+		return bars.Never, false
 	}
-	return reached
+	return reached, true
 }
 
 // barsAhead counts the bars that an input has reported to a book.

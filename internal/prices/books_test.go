@@ -1,11 +1,16 @@
 package prices
 
 import (
+	"context"
 	"encoding/json"
+	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
+
+	"go.uber.org/zap"
 
 	"cotail/alerts"
 	"cotail/internal/engine/book"
@@ -43,6 +48,22 @@ func TestTheTopicOverridesTheFileAndEachChangeIsPricedAtOnce(t *testing.T) {
 	f.expect("books", want.estimates)
 	if p := in.awaitProblem(health.Unpriced); !strings.Contains(p.Text, "GONE") || len(in.Feed().BadPositions) > 0 {
 		t.Errorf("the problem is %q, and the faults are %q", p.Text, in.Feed().BadPositions)
+	}
+}
+
+func TestPositionsThatWouldNotFitARecordAreRefused(t *testing.T) {
+	for count, fits := range map[int]bool{10_000: true, 30_000: false} {
+		b, table := &Book{Name: "desk"}, positionsTable{loaded: true}
+		for i := range count {
+			b.Positions = append(b.Positions, book.Position{Symbol: fmt.Sprintf("A-LONG-SYMBOL-%05d", i), Value: 1e6 / 3})
+		}
+		want, wantFaults := b.Positions, 0
+		if !fits {
+			want, wantFaults = filePositions, 1
+		}
+		if got, _ := table.of(b, filePositions); !slices.Equal(got, want) || len(table.faults()) != wantFaults {
+			t.Errorf("of %d positions %d are taken, and the faults are %q", count, len(got), table.faults())
+		}
 	}
 }
 
@@ -127,6 +148,35 @@ func TestABookThatWasRemovedByMistakeComesBackWithItsWindow(t *testing.T) {
 	if ticks := f.read("ticks"); len(ticks) > 0 {
 		t.Errorf("a book that feeds no pairs wrote %s", ticks[0])
 	}
+}
+
+// While a new config is rolled out, the book's partition may be on an instance that
+// has the old one, and skips the book's reports.
+func TestPricesWaitUntilTheirBookHasAnOwner(t *testing.T) {
+	f := newFixture(t)
+	trades := market(20)
+	f.send(sourceTopic, trades)
+	next := f.config
+	next.Books = slices.Clone(next.Books)
+	f.config.Books[0].Name, f.config.Books[0].Reads = "old", func(string) bool { return false }
+	old := f.start()
+
+	firstStage := New(next, f.connect(zap.NewNop()), zap.NewNop())
+	ctx, stop := context.WithCancel(t.Context())
+	var running sync.WaitGroup
+	running.Go(func() { _ = firstStage.readSources(ctx) })
+	f.await("the inputs to come to rest", func() bool {
+		sources := firstStage.OwnFeed().Sources
+		isBusy := func(in health.Input) bool { return !in.Paused && !in.Idle }
+		return len(sources) > 0 && len(sources[0].Inputs) == 3+emptyPartitions && !slices.ContainsFunc(sources[0].Inputs, isBusy)
+	})
+	stop()
+	running.Wait()
+	old.stop()
+
+	f.config = next
+	f.start()
+	f.expect("ticks", ticksOf(rowsOf(trades, time.Minute)))
 }
 
 func TestStateOfALaterReleaseIsRefused(t *testing.T) {

@@ -86,15 +86,19 @@ func (in *input) Process(ctx context.Context, records []kafka.Record, at stage.P
 		in.lastActive = now
 	}
 
-	idle := true
+	idle, anyOwned := true, false
 	for _, r := range in.reporters {
 		if err := r.report(in, at, now); err != nil {
 			return result, err
 		}
 		idle = idle && r.idle
 		result.Wait = min(result.Wait, r.nextDue(in.lastActive, now))
-		result.Pause = result.Pause || r.isFarAhead(in.pipeline.reached.of(r.id))
+		reached, owned := in.pipeline.reached.of(r.id)
+		result.Pause = result.Pause || r.isFarAhead(reached)
+		anyOwned = anyOwned || owned
 	}
+	// An instance that has yet to get a new book's config would skip its reports.
+	result.Pause = result.Pause || in.counts.Messages == 0 && !anyOwned
 	in.active = false
 	if result.Pause {
 		result.Wait = pauseCheck

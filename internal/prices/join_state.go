@@ -133,6 +133,9 @@ func (j *join) setAside(ctx context.Context, parts map[string]checkpoint.Saved) 
 			if err := j.windUp(ctx, s.Snapshot); err != nil {
 				return err
 			}
+			if err := j.pipeline.client.Store(ctx, reachedSpace, map[string][]byte{name: nil}); err != nil {
+				return err
+			}
 		}
 		s.Arrived = cmp.Or(s.Arrived, time.Now().UnixMilli())
 		j.removed = append(j.removed, s)

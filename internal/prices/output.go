@@ -41,7 +41,7 @@ func (p *Pipeline) newOutput(ctx context.Context) (*output, error) {
 
 func (o *output) addBookOutput(ctx context.Context, out book.Output) error {
 	if e := out.Estimate; e != nil {
-		value, err := json.Marshal(e)
+		value, err := encodeEstimate(e, maxRecordBytes)
 		if err != nil {
 			o.log.Error("cannot encode a book's estimate", zap.String("book", e.Book), zap.Error(err))
 		} else {

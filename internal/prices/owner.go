@@ -59,7 +59,7 @@ func (b *liveBook) decide(ctx context.Context) error {
 // newSetup returns nil if the book has the setup that it should.
 func (b *liveBook) newSetup(ctx context.Context) (*setup, error) {
 	topics := b.pipeline.topics.Load()
-	positions, loaded := b.pipeline.positions.of(b.Book)
+	positions, loaded := b.pipeline.positions.of(b.Book, b.tally.Positions)
 	if topics == nil || !loaded {
 		return nil, nil
 	}
@@ -116,7 +116,8 @@ func (b *liveBook) publishProgress(ctx context.Context) error {
 	}
 	b.barsClosed, b.nextReached = 0, now.Add(statusEvery)
 	reached := b.joiner.Reached()
-	if reached == b.pipeline.reached.of(b.id()) {
+	stored, owned := b.pipeline.reached.of(b.id())
+	if owned && reached == stored {
 		return nil
 	}
 	return b.pipeline.client.Store(ctx, reachedSpace, map[string][]byte{b.id(): strconv.AppendInt(nil, reached, 10)})

@@ -2,6 +2,7 @@ package prices
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -17,6 +18,9 @@ import (
 // maxFaults bounds what a topic of wrong records can make an instance hold.
 const maxFaults = 1000
 
+// maxPositionsBytes leaves room for the names of the inputs in the record of a setup.
+const maxPositionsBytes = maxRecordBytes - 50<<10
+
 // A positionsTable holds what the positions topic says. Every instance has one, and
 // a book's owner copies the book's part to the bars topic.
 type positionsTable struct {
@@ -25,6 +29,7 @@ type positionsTable struct {
 	byBook  map[string]map[string]book.Position // by symbol
 	merged  map[string][]book.Position          // with the book's file, until either changes
 	faulted map[string]string                   // by the record's key
+	refused map[string]string                   // by book: why its positions are too many
 }
 
 func (p *Pipeline) followPositions(ctx context.Context) error {
@@ -90,32 +95,45 @@ func (t *positionsTable) apply(books []string, records ...kafka.Record) {
 }
 
 // of returns a book's positions in the order of their symbols: the topic's, and the
-// file's for the symbols that the topic lacks. The caller must not change them.
-func (t *positionsTable) of(b *Book) (merged []book.Position, loaded bool) {
+// file's for the symbols that the topic lacks. The caller must not change them. If
+// they would not fit a record, it returns those that are in force.
+func (t *positionsTable) of(b *Book, inForce []book.Position) (merged []book.Position, loaded bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	merged, cached := t.merged[b.Name]
 	if cached || !t.loaded {
 		return merged, t.loaded
 	}
+	if t.merged == nil {
+		t.merged, t.refused = make(map[string][]book.Position), make(map[string]string)
+	}
+	merged = t.merge(b)
+	delete(t.refused, b.Name)
+	encoded, _ := json.Marshal(merged) // their amounts are finite
+	if len(encoded) > maxPositionsBytes {
+		t.refused[b.Name] = fmt.Sprintf("the %d positions of %s take over %d KiB, so its earlier ones stay in force; delete closed ones, or split the book",
+			len(merged), b.Name, maxPositionsBytes>>10)
+		merged = inForce
+	}
+	t.merged[b.Name] = merged
+	return merged, true
+}
+
+func (t *positionsTable) merge(b *Book) []book.Position {
 	live := t.byBook[b.Name]
-	merged = slices.Collect(maps.Values(live))
+	merged := slices.Collect(maps.Values(live))
 	for _, position := range b.Positions {
 		if _, overridden := live[position.Symbol]; !overridden {
 			merged = append(merged, position)
 		}
 	}
 	slices.SortStableFunc(merged, func(x, y book.Position) int { return strings.Compare(x.Symbol, y.Symbol) })
-	if t.merged == nil {
-		t.merged = make(map[string][]book.Position)
-	}
-	t.merged[b.Name] = merged
-	return merged, true
+	return merged
 }
 
 // faults says what is wrong with each record that is not in force.
 func (t *positionsTable) faults() []string {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	return slices.Sorted(maps.Values(t.faulted))
+	return append(slices.Sorted(maps.Values(t.refused)), slices.Sorted(maps.Values(t.faulted))...)
 }

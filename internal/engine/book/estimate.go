@@ -48,6 +48,9 @@ type Estimate struct {
 	Members  []Member       `json:"members"`  // by symbol
 	Detector float64        `json:"detector"` // how near a jump alert is, from 0 to 1
 	Firing   []OpenAlert    `json:"firing"`
+
+	// Truncated says that the lists were shortened, so that the message fits a record.
+	Truncated bool `json:"truncated,omitempty"`
 }
 
 // A Contribution is a holding's part of the shortfall: its mean loss when the book
