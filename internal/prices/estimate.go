@@ -47,7 +47,8 @@ func truncated(e *book.Estimate, n int) *book.Estimate {
 		others.ES += left.ES
 		others.Loss += left.Loss
 	}
-	c.Contributions = append(bySize[:n], others)
+	bySize[n] = others
+	c.Contributions = bySize[:n+1]
 	slices.SortStableFunc(c.Contributions, func(a, b book.Contribution) int { return cmp.Compare(b.ES, a.ES) })
 	return &c
 }
