@@ -18,7 +18,7 @@ import (
 
 // bookFlags are the flags of the commands that can take their files as one book.
 type bookFlags struct {
-	Name      string `name:"book" group:"Book" placeholder:"NAME" help:"Take X and every Y together as one book. One of that name in the config gives its x, y, every and positions."`
+	Name      string `name:"book" group:"Book" placeholder:"NAME" help:"Take X and every Y together as one book. One of that name in the config gives its members, interval and positions."`
 	Positions string `group:"Book" placeholder:"PATH" help:"What the book holds: a table of symbol and either value (money) or quantity. A short is negative."`
 }
 
@@ -33,10 +33,7 @@ func loadBook(
 		return nil, nil, err
 	}
 	entry := cmp.Or(cfg.BookNamed(flags.Name), &config.Book{})
-	input.X = cmp.Or(input.X, entry.X)
-	if input.Every == "" && entry.Every != 0 {
-		input.Every = entry.Every.String()
-	}
+	input = input.withBook(con, entry)
 	history, err := input.load(ctx, con, cfg, files)
 	if err != nil {
 		return nil, nil, err
@@ -69,6 +66,18 @@ func loadBook(
 		job.Positions, err = loadPositions(ctx, con, path, job)
 	}
 	return job, jobs, err
+}
+
+// withBook fills what the flags leave open from a book of the config.
+func (f inputFlags) withBook(con console, entry *config.Book) inputFlags {
+	f.X, f.DropSpikes = cmp.Or(f.X, entry.X), f.DropSpikes || entry.DropSpikes
+	if f.Every == "" && entry.Every != 0 {
+		f.Every = entry.Every.String()
+	}
+	if entry.Hours != nil {
+		con.notice("the hours of the book %q apply only live; every row of the files is used", entry.Name)
+	}
+	return f
 }
 
 // loadPositions reads a book's positions. It refuses those that its series cannot

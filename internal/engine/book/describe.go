@@ -43,7 +43,7 @@ func (b *Book) describeJump(a *alerts.Alert, since int64, inFalls bool) {
 	a.Describe(headline, detail+e.outlook())
 }
 
-// strongest returns the members whose rise is at least a third of the greatest,
+// strongest returns the members whose rise is at least half of the greatest,
 // the greatest first.
 func (b *Book) strongest(rises []float64) []string {
 	order := make([]int, len(rises))
@@ -53,7 +53,7 @@ func (b *Book) strongest(rises []float64) []string {
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(rises[j], rises[i]) })
 	var symbols []string
 	for _, i := range order[:min(len(order), maxDrivers)] {
-		if rises[i] > 0 && 3*rises[i] >= rises[order[0]] {
+		if rises[i] > 0 && 2*rises[i] >= rises[order[0]] {
 			symbols = append(symbols, b.members[i].Symbol)
 		}
 	}

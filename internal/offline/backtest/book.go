@@ -54,7 +54,8 @@ func RunBook(ctx context.Context, job replay.BookJob, progress func(ticks int)) 
 
 type bookRunner struct {
 	*comparison
-	gross         float64             // before the tick
+	full          bool                // the window was, before the tick
+	gross         float64             // likewise
 	contributions []book.Contribution // likewise
 	holdings      map[string]*holdingSums
 }
@@ -64,7 +65,8 @@ type holdingSums struct{ es, loss, squaredErrors float64 }
 // observe scores the forecasts that were made for an estimate's tick.
 func (r *bookRunner) observe(e *book.Estimate) error {
 	err := r.scoreTick(e)
-	r.gross, r.contributions = float64(e.Gross), append(r.contributions[:0], e.Contributions...)
+	r.full, r.gross = e.Filled == e.N, float64(e.Gross)
+	r.contributions = append(r.contributions[:0], e.Contributions...)
 	return err
 }
 
@@ -74,7 +76,7 @@ func (r *bookRunner) scoreTick(e *book.Estimate) error {
 		return nil
 	}
 	loss := float64(e.Loss) / gross
-	if r.ready() {
+	if r.full && r.ready() {
 		r.score(Outcome{
 			Time: e.Time.UnixNano(), X: loss, VaR: float64(e.VaRBefore) / gross, ES: float64(e.ESBefore) / gross,
 			Y: math.NaN(), MES: math.NaN(),
