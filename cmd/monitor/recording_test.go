@@ -11,6 +11,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"cotail/internal/codec/price"
+	"cotail/internal/config"
 )
 
 // record writes a table of prices as a recording: record table.csv recording.jsonl.
@@ -27,10 +28,12 @@ func record(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 func TestTheHelpNamesEveryFeed(t *testing.T) {
-	flag, _ := reflect.TypeFor[recordingFlags]().FieldByName("Feed")
-	for _, name := range price.Feeds() {
-		if !strings.Contains(flag.Tag.Get("help"), name) {
-			t.Errorf("the help of --feed lacks %s", name)
+	for _, flags := range []reflect.Type{reflect.TypeFor[recordingFlags](), reflect.TypeFor[config.BookFlags]()} {
+		flag, _ := flags.FieldByName("Feed")
+		for _, name := range price.Feeds() {
+			if !strings.Contains(flag.Tag.Get("help"), name) {
+				t.Errorf("the help of --feed in %s lacks %s", flags, name)
+			}
 		}
 	}
 }
