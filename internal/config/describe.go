@@ -67,7 +67,9 @@ func (c *Config) Describe() (sections []Section, doubts []string, err error) {
 			doubts = append(doubts, fmt.Sprintf("the channel %q takes tdc_jump but not book_jump. "+
 				"While a book's alert fires, those of its members are held back, so the channel would hear nothing", ch.Name))
 		}
-		channels.Rows = append(channels.Rows, []string{ch.Name, ch.describe(), cmp.Or(humanize.Name(ch.Pairs.String()), "all pairs"), cmp.Or(strings.Join(taken, ", "), "no rule")})
+		pairsText := cmp.Or(humanize.Name(ch.Pairs.String()), "all pairs")
+		rulesText := cmp.Or(strings.Join(taken, ", "), "no rule")
+		channels.Rows = append(channels.Rows, []string{ch.Name, ch.describe(), pairsText, rulesText})
 	}
 	if len(c.Sources) > 0 {
 		sections = append(sections, c.describeSources())

@@ -104,12 +104,13 @@ func (r *Rule) validate() error {
 func (r *Rule) checkKeys() error {
 	figure, onFigure := r.level.Field.Name() != "" || r.watchesBookFigure(), "a figure, such as mes or tdc"
 	crash := r.When == whenCrash
+	change := r.When == whenJump || r.When == whenDrop || r.When == book.WhenJump
 	for _, key := range []struct {
 		name         string
 		set, applies bool
 		appliesTo    string
 	}{
-		{"false_alarm_every", r.FalseAlarmEvery != nil, r.When == whenJump || r.When == whenDrop || r.When == book.WhenJump, "tdc_jump, tdc_drop or book_jump"},
+		{"false_alarm_every", r.FalseAlarmEvery != nil, change, "tdc_jump, tdc_drop or book_jump"},
 		{"above", r.Above != nil, figure || crash, "crash, or " + onFigure},
 		{"below", r.Below != nil, figure, onFigure},
 		{"above_percentile", r.AbovePercentile != nil, figure || crash, "crash, or " + onFigure},

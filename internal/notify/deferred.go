@@ -78,7 +78,8 @@ func (s *session) postpone(to string, problem error) {
 	wait := box.delays.NextBackOff()
 	box.Error, box.retryAt = problem.Error(), time.Now().Add(wait)
 	s.noteFailure(problem)
-	s.log.Warn("cannot deliver to a recipient; will try again", zap.String("to", to), zap.Duration("in", wait.Round(time.Millisecond)), zap.Error(problem))
+	s.log.Warn("cannot deliver to a recipient; will try again",
+		zap.String("to", to), zap.Duration("in", wait.Round(time.Millisecond)), zap.Error(problem))
 }
 
 // retryDeferred makes one attempt for each recipient whose time has come, with all

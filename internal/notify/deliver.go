@@ -53,7 +53,8 @@ func (s *session) deliver(ctx context.Context, m message) error {
 			}
 		}
 		wait := max(delays.NextBackOff(), problem.Wait)
-		s.log.Warn("cannot deliver; will try again", zap.Duration("in", wait.Round(time.Millisecond)), zap.Int64("backlog", s.backlog.Load()), zap.Error(problem))
+		s.log.Warn("cannot deliver; will try again",
+			zap.Duration("in", wait.Round(time.Millisecond)), zap.Int64("backlog", s.backlog.Load()), zap.Error(problem))
 		if err := sleep(ctx, wait); err != nil {
 			return err
 		}

@@ -192,7 +192,8 @@ func (s *session) resend(ctx context.Context) error {
 		return ctx.Err()
 	case problem != nil:
 		s.noteFailure(problem)
-		s.log.Warn("cannot renew the firing alerts; will try again", zap.Int("alerts", len(firing)), zap.Duration("in", s.ResendEvery), zap.Error(problem))
+		s.log.Warn("cannot renew the firing alerts; will try again",
+			zap.Int("alerts", len(firing)), zap.Duration("in", s.ResendEvery), zap.Error(problem))
 	case len(firing) > 0: // otherwise nothing was sent
 		s.noteSuccess()
 	}

@@ -110,7 +110,8 @@ func (r *reader) expectedRows() int {
 func (s *scanner) row(rows *table.Rows) error {
 	cells, dated := rows.Cells, false
 	if s.omitted += max(0, s.width-len(cells)); s.omitted > maxOmitted {
-		return s.lineErrorf(rows.Line, "short rows leave out more than the limit of %s cells; remove the columns that are not needed", humanize.Count(maxOmitted))
+		return s.lineErrorf(rows.Line, "short rows leave out more than the limit of %s cells; remove the columns that are not needed",
+			humanize.Count(maxOmitted))
 	}
 	for b := range s.blocks {
 		stamp, ok := s.times[b].parse(cells)
@@ -143,7 +144,8 @@ func (s *scanner) row(rows *table.Rows) error {
 	case len(cells) > s.width:
 		return s.checkExtraCells(cells, rows.Line)
 	case rows.Unended && len(cells) < len(s.body[0].cells):
-		s.warnings = append(s.warnings, fmt.Sprintf("%s line %d: the last row is short and has no line end; the file may be cut off", s.Place(), rows.Line))
+		s.warnings = append(s.warnings, fmt.Sprintf("%s line %d: the last row is short and has no line end; the file may be cut off",
+			s.Place(), rows.Line))
 	}
 	return nil
 }

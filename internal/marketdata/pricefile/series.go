@@ -185,7 +185,8 @@ func (r *reader) checkDates(s *Series) error {
 // isDaily reports whether a frame has a row a day, and warns of rows that seem misdated.
 func (r *reader) isDaily(f *frame, column timeColumn) bool {
 	if f.misplaced > 0 && 4*f.misplaced < len(f.times) && !showsOrder(column) && len(r.Series) == 0 {
-		r.warnf("%s out of order, as when a spreadsheet has swapped day and month in some dates; the rows were sorted", humanize.Counted(f.misplaced, "row"))
+		r.warnf("%s out of order, as when a spreadsheet has swapped day and month in some dates; the rows were sorted",
+			humanize.Counted(f.misplaced, "row"))
 	}
 	if r.format.daily != nil {
 		return *r.format.daily

@@ -101,7 +101,8 @@ func (s *scanner) checkUndated(b int, next cell.Stamp) error {
 	}
 	s.undated = undatedRows{runs: a.runs, textLines: a.textLines + count(a.firstText.line > 0)}
 	if a.firstText.line > 0 && a.textLines == 0 && !a.sameHeader {
-		s.warnings = append(s.warnings, fmt.Sprintf("%s line %d: %s has no time or value; such lines are skipped", s.Place(), a.firstText.line, a.firstText.quote()))
+		s.warnings = append(s.warnings, fmt.Sprintf("%s line %d: %s has no time or value; such lines are skipped",
+			s.Place(), a.firstText.line, a.firstText.quote()))
 	}
 	return nil
 }
@@ -123,7 +124,8 @@ func (s *scanner) checkFooter() error {
 		case resemblesTime(run.time) || run.rows > 20:
 			return s.badTime(run.line, run.time, &s.times[b])
 		case run.blanks > 0 || strings.ContainsAny(run.time, "0123456789"):
-			s.warnings = append(s.warnings, fmt.Sprintf("%s line %d: values with no readable date end the table; they are skipped as a footer", s.Place(), run.line))
+			s.warnings = append(s.warnings, fmt.Sprintf("%s line %d: values with no readable date end the table; they are skipped as a footer",
+				s.Place(), run.line))
 		}
 	}
 	return nil

@@ -37,8 +37,9 @@ func (r Result) Finding() string {
 	} else if r.MES < 0 {
 		kind = humanize.Move(window.Lower)
 	}
+	oneIn := strings.TrimSuffix(humanize.Figure(1/r.P, 2), ".0")
 	return s + fmt.Sprintf("; beyond a %s of %s in %s (1 tick in %s), expect a %s of %s in %s.",
-		humanize.Move(tails.X), humanize.Percent(r.VaRX), x, strings.TrimSuffix(humanize.Figure(1/r.P, 2), ".0"), kind, humanize.Percent(math.Abs(r.MES)), y)
+		humanize.Move(tails.X), humanize.Percent(r.VaRX), x, oneIn, kind, humanize.Percent(math.Abs(r.MES)), y)
 }
 
 // Cautions says where the theory does not fit the data, in a sentence or two each.

@@ -119,7 +119,8 @@ func (j *Joint) explain(p *prepared, names []string) (string, error) {
 			return fmt.Sprintf("%s has no usable tail, as it is constant, pegged or tied.", humanize.Name(names[i])), nil
 		}
 	}
-	return fmt.Sprintf("%s were never extreme on the same tick, so nothing can be conditioned on that; drop a --given or raise --k.", list(j.Conditions)), nil
+	return fmt.Sprintf("%s were never extreme on the same tick, so nothing can be conditioned on that; drop a --given or raise --k.",
+		list(j.Conditions)), nil
 }
 
 // list joins names as "a, b and c".

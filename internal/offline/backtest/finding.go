@@ -133,9 +133,11 @@ func (r Result) whyUnfilled() string {
 	all, need, size := len(r.Pair.Times), r.Settings.TicksToFill(), humanize.Count(r.Settings.Size)
 	switch kept := all - r.Rejected; {
 	case all <= need:
-		return fmt.Sprintf("the window of %s does not fill before the last of %s; give more history or a smaller --window", size, humanize.Counted(all, "tick"))
+		return fmt.Sprintf("the window of %s does not fill before the last of %s; give more history or a smaller --window",
+			size, humanize.Counted(all, "tick"))
 	case kept <= need:
-		return fmt.Sprintf("--max-return leaves %s of %s, too few for a window of %s; raise it", humanize.Count(kept), humanize.Counted(all, "tick"), size)
+		return fmt.Sprintf("--max-return leaves %s of %s, too few for a window of %s; raise it",
+			humanize.Count(kept), humanize.Counted(all, "tick"), size)
 	default:
 		return fmt.Sprintf("a series is constant or pegged for too long, so the volatility filter passed too few ticks for a window of %s; "+
 			"--filter none passes them all", size)
@@ -152,10 +154,12 @@ func (r Result) Warnings() []string {
 		warnings = append(warnings, fmt.Sprintf("left out %s on which X had no usable tail", humanize.Counted(r.Degenerate, "tick")))
 	}
 	if r.Expected < fewestExpected && r.Forecasts > 0 {
-		warnings = append(warnings, fmt.Sprintf("with only %s breaches expected the tests say little; give more history or a larger --p", humanize.Figure(r.Expected, 2)))
+		warnings = append(warnings, fmt.Sprintf("with only %s breaches expected the tests say little; give more history or a larger --p",
+			humanize.Figure(r.Expected, 2)))
 	}
 	if size := r.Settings.Size; r.Settings.P < 1/float64(size) && r.Forecasts > 0 {
-		warnings = append(warnings, fmt.Sprintf("historical simulation cannot reach a p under 1/%s, so expect it to break too often", humanize.Count(size)))
+		warnings = append(warnings, fmt.Sprintf("historical simulation cannot reach a p under 1/%s, so expect it to break too often",
+			humanize.Count(size)))
 	}
 	return warnings
 }

@@ -30,7 +30,8 @@ func inputFamilies(inputs []health.Input) []*dto.MetricFamily {
 	type row = health.Input
 	messages := newFamily(dto.MetricType_COUNTER, "source_messages_total", "Messages read from a partition of prices.")
 	unmatched := newFamily(dto.MetricType_COUNTER, "source_unmatched_total", "Messages that no rule of the mapping matches, such as heartbeats.")
-	rejected := newFamily(dto.MetricType_COUNTER, "source_rejected_total", "Messages that were rejected, whether or not they were copied to the rejected topic.")
+	rejected := newFamily(dto.MetricType_COUNTER, "source_rejected_total",
+		"Messages that were rejected, whether or not they were copied to the rejected topic.")
 	lost := newFamily(dto.MetricType_COUNTER, "source_lost_total", "Records that were deleted before they were read.")
 	labelOf := func(in *row) *dto.LabelPair { return label("input", in.Name()) }
 	for i := range inputs {

@@ -55,7 +55,8 @@ func pairFamilies(pairs []stream.PairStatus, now time.Time) []*dto.MetricFamily 
 	}
 
 	firing := newFamily(dto.MetricType_GAUGE, "pair_firing", "1 for each alert that is firing.")
-	withheld := newFamily(dto.MetricType_GAUGE, "pair_firing_since_warm_up", "1 for each alert that fired during warm-up, and waits for a live tick to be sent.")
+	withheld := newFamily(dto.MetricType_GAUGE, "pair_firing_since_warm_up",
+		"1 for each alert that fired during warm-up, and waits for a live tick to be sent.")
 	flagged := newFamily(dto.MetricType_GAUGE, "pair_flag", "1 for each flag on the pair's estimate.")
 	for i := range pairs {
 		p := &pairs[i]

@@ -141,7 +141,8 @@ func (w Watcher) publish(ctx context.Context, e *evaluator, due []incident) erro
 		key := fmt.Sprintf("%q%q", in.Alert.Pair, in.Alert.Rule)
 		before[key], after[key] = unsent, sent
 		records = append(records, kafka.Record{Key: []byte(in.Alert.Pair), Value: message})
-		w.Log.Info("alert", zap.String("pair", in.Alert.Pair), zap.String("rule", in.Alert.Rule), zap.String("state", string(in.Alert.State)), zap.String("id", in.Alert.ID))
+		w.Log.Info("alert",
+			zap.String("pair", in.Alert.Pair), zap.String("rule", in.Alert.Rule), zap.String("state", string(in.Alert.State)), zap.String("id", in.Alert.ID))
 	}
 	if err := w.Kafka.Store(ctx, space, before); err != nil {
 		return err
