@@ -32,7 +32,7 @@ func (it item) note() string {
 	if it.outcome == firedAndEnded {
 		ended = "; since ended"
 	}
-	return fmt.Sprintf(" (%s, %s%s)", name(it.Rule), formatTime(it.Time), ended)
+	return fmt.Sprintf(" (%s, %s%s)", name(it.Rule), humanize.TimeUTC(it.Time), ended)
 }
 
 // items returns the alerts of a batch, the worst first.

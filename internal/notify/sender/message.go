@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"net/url"
 	"strings"
-	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -66,7 +65,7 @@ func single(a alerts.Alert, links Links) message {
 		m.severity = a.Severity
 		m.addRunbook(runbookLabel, a.Runbook)
 	}
-	m.addParagraph(fmt.Sprintf("Rule %s · %s · alert %s", name(a.Rule), formatTime(a.Time), name(a.ID)))
+	m.addParagraph(fmt.Sprintf("Rule %s · %s · alert %s", name(a.Rule), humanize.TimeUTC(a.Time), name(a.ID)))
 	return m
 }
 
@@ -131,14 +130,6 @@ func summary(a alerts.Alert) string {
 }
 
 func name(text string) string { return clip(oneLine(text), nameBytes) }
-
-func formatTime(t time.Time) string {
-	text := humanize.Time(t)
-	if len(text) > len(time.DateOnly) {
-		text += " UTC"
-	}
-	return text
-}
 
 // oneLine keeps a name from starting a line or header of its own, or reversing
 // the text after it.
