@@ -32,7 +32,7 @@ func (c *control) Operations() web.Operations {
 	s := c.service
 	var books []web.Book
 	for _, b := range s.currentConfig().Books {
-		books = append(books, web.Book{Name: b.Name, X: b.X, Every: time.Duration(b.Every)})
+		books = append(books, web.Book{Name: b.Name, X: b.X, Every: time.Duration(b.Every), Reads: b.Topics.Match})
 	}
 	return web.Operations{
 		Books:    books,

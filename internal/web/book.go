@@ -6,6 +6,7 @@ import (
 	"math"
 	"net/http"
 	"net/url"
+	"slices"
 
 	"cotail/internal/format/humanize"
 	"cotail/internal/prices/health"
@@ -13,8 +14,11 @@ import (
 	"cotail/internal/web/view/bookpage"
 )
 
-// alertsOnBook is how many of a book's alerts are listed. All are drawn.
-const alertsOnBook = 10
+// How many of a book's alerts and holdings are listed. All its alerts are drawn.
+const (
+	alertsOnBook   = 10
+	holdingsOnBook = 200
+)
 
 type bookPage struct {
 	Books    []bookCard // all of them, if there are several
@@ -39,14 +43,6 @@ type bookCard struct {
 	choice
 	State     view.Cell
 	Shortfall string
-}
-
-// A waitingBook says why a book has no estimate to show.
-type waitingBook struct {
-	Banners     []view.Banner
-	Title, Text string
-	Filled      *float64
-	WarmUp      string // the command that fills its window
 }
 
 // front serves the most urgent book, or the pairs if there is no book. A search
@@ -88,7 +84,10 @@ func (d *Dashboard) writeBook(w io.Writer, snap *snapshot, b *bookState, query u
 		content.Waiting = snap.waitingBook(b)
 		content.Waiting.Banners = bookpage.Banners(episodes, nil, nil)
 	} else {
-		shown := bookpage.Book{Latest: b.latest.Estimate, History: d.cache.Books.History(b.Name), Episodes: episodes, Link: snap.memberLink(b)}
+		shown := bookpage.Book{
+			Latest: b.latest.Estimate, History: d.cache.Books.History(b.Name), Episodes: episodes,
+			Link: snap.memberLink(b), MostListed: holdingsOnBook,
+		}
 		shown.From, content.Periods = choosePeriod(shown.History.Times(), query)
 		content.Page = new(shown.Page())
 		content.Page.Risk.Readout, content.Page.Heat.Readout = true, true
@@ -131,27 +130,26 @@ func (s *snapshot) bookLead(b *bookState) string {
 
 func (s *snapshot) bookNotices(b *bookState) []string {
 	notices := s.muteNotice(b.Name)
-	switch {
-	case s.isQuiet(b):
-		notices = append(notices, fmt.Sprintf("The last tick arrived %s, so these figures are old. Either the market is closed, or %s's prices have stopped.",
-			s.age(b.latest.Arrived), b.X))
-	case b.latest.Estimate != nil && b.latest.WarmUp:
+	if s.isOld(b) {
+		notices = append(notices, "These figures are old: "+s.describeOld(b))
+	}
+	if b.latest.Estimate != nil && b.latest.WarmUp {
 		notices = append(notices, "These figures are from warm-up history. No one is notified until live prices arrive.")
 	}
 	return notices
 }
 
-// problemsOf returns the feed's problems, less those of other books and those that
-// the book's own figures tell of.
+// problemsOf returns the feed's problems that bear on a book, less those that its
+// own figures tell of.
 func (s *snapshot) problemsOf(b *bookState) []health.Problem {
-	var problems []health.Problem
-	for _, p := range s.problems {
-		ofAnother := p.Book != "" && p.Book != b.Name
-		if told := p.Kind == health.Unpriced && b.latest.Estimate != nil; !ofAnother && !told {
-			problems = append(problems, p)
+	return slices.DeleteFunc(slices.Clone(s.problems), func(p health.Problem) bool {
+		if p.Book != "" {
+			return p.Book != b.Name || p.Kind == health.Unpriced && b.latest.Estimate != nil
 		}
-	}
-	return problems
+		return slices.ContainsFunc(s.feed.Sources, func(source health.Source) bool {
+			return source.Name == p.Subject && !b.mayRead(&source)
+		})
+	})
 }
 
 // memberLink links a symbol to its pair with the book's X, if there is one.
@@ -162,32 +160,4 @@ func (s *snapshot) memberLink(b *bookState) func(symbol string) string {
 		}
 		return ""
 	}
-}
-
-func (s *snapshot) waitingBook(b *bookState) *waitingBook {
-	status := &b.status
-	w := &waitingBook{WarmUp: "monitor feed FILE… --prices TOPIC --warm-up"}
-	var messages int64
-	for i := range s.feed.Sources {
-		messages += s.feed.Sources[i].Messages
-	}
-	switch {
-	case status.Window > 0 && !b.filling():
-		w.Title, w.WarmUp = "Waiting for the next estimate", ""
-		w.Text = "The window is full, but this instance has read no recent estimate. The page appears with the next tick."
-		if status.ES != nil && status.VaR != nil {
-			w.Text += fmt.Sprintf(" The last had a shortfall of %s and a value at risk of %s.", humanize.Money(*status.ES), humanize.Money(*status.VaR))
-		}
-	case status.Rows > 0:
-		left := float64(status.Window-status.Filled) * b.Every.Seconds()
-		w.Title, w.Filled = "Filling the window", new(float64(status.Filled)/float64(max(status.Window, 1)))
-		w.Text = fmt.Sprintf("It has %s of %s, from %s so far. Estimates and alerts begin once it is full, after at least %s more of trading.",
-			humanize.Count(status.Filled), humanize.Counted(status.Window, "tick"), humanize.Counted(status.Rows, "bar"), humanize.Span(left))
-	case messages > 0:
-		w.Title = "Waiting for the first bar"
-		w.Text = fmt.Sprintf("The sources have had %s, but no interval has closed with a price of %s.", humanize.Counted(messages, "message"), b.X)
-	default:
-		w.Title, w.Text = "Waiting for the first price", "No message has been read from the sources yet."
-	}
-	return w
 }

@@ -47,6 +47,11 @@ func (b *bookState) hasStartedAgain() bool {
 
 func (b *bookState) filling() bool { return b.status.Filled < b.status.Window }
 
+// mayRead reports whether the book reads a topic of the source, or that has none yet.
+func (b *bookState) mayRead(source *health.Source) bool {
+	return len(source.Topics) == 0 || slices.ContainsFunc(source.Topics, b.Reads)
+}
+
 // openAlerts returns the alerts that the latest estimate names, as episodes.
 func (b *bookState) openAlerts() []view.Episode {
 	if b.latest.Estimate == nil {
@@ -91,10 +96,20 @@ func (s *snapshot) mostUrgentBook() *bookState {
 	return most
 }
 
-// isQuiet reports whether a book's next estimate is long overdue. The minute
-// allows for grace and idle partitions.
-func (s *snapshot) isQuiet(b *bookState) bool {
-	return b.latest.Estimate != nil && s.taken.Sub(b.latest.Arrived) > 3*b.Every+time.Minute
+// isOld reports whether a book's next tick is long overdue. The minute allows for
+// grace and idle partitions.
+func (s *snapshot) isOld(b *bookState) bool {
+	return b.latest.Estimate != nil && s.taken.Sub(b.lastTickEnd()) > 3*b.Every+time.Minute
+}
+
+func (b *bookState) lastTickEnd() time.Time { return b.latest.Time.Add(b.Every) }
+
+func (s *snapshot) describeOld(b *bookState) string {
+	cause := "The market is closed, or the prices of " + b.X + " have stopped."
+	if s.taken.Sub(b.latest.Arrived) < time.Minute {
+		cause = "The monitor is reading history or a backlog."
+	}
+	return "its last tick ended " + s.age(b.lastTickEnd()) + ". " + cause
 }
 
 // bookBadge sums a book up. It is calm only on a recent estimate.
@@ -106,7 +121,7 @@ func (s *snapshot) bookBadge(b *bookState) view.Cell {
 		return view.Cell{Text: "Filling", Badge: view.Muted, Detail: humanize.Count(b.status.Filled) + " of " + humanize.Count(b.status.Window)}
 	case b.latest.Estimate == nil:
 		return view.Cell{Text: "Waiting for prices", Badge: view.Muted}
-	case s.isQuiet(b):
+	case s.isOld(b):
 		return view.Cell{Text: "No recent prices", Badge: view.Caution}
 	case b.latest.Detector >= view.NearFiring:
 		return view.Cell{Text: "Near firing", Badge: view.Caution}

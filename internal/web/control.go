@@ -20,6 +20,7 @@ type Control interface {
 type Book struct {
 	Name, X string
 	Every   time.Duration
+	Reads   func(topic string) bool
 }
 
 // Operations is which books there are, how delivery stands, and what operators have done.

@@ -19,6 +19,7 @@ import (
 const partitionsListed = 100
 
 type feedPage struct {
+	Notices                    []string
 	Problems                   []health.Problem
 	Books, Sources, Partitions view.Table
 	Search                     string
@@ -48,6 +49,11 @@ func (d *Dashboard) feed(w io.Writer, r *http.Request) (int, error) {
 	content := feedPage{
 		Problems: snap.problems, Search: query.Get("q"),
 		Books: snap.intervalTable(), Sources: sourceTable(snap.feed.Sources), Partitions: snap.partitionTable(),
+	}
+	for i := range snap.books {
+		if b := &snap.books[i]; snap.isOld(b) {
+			content.Notices = append(content.Notices, "Book "+b.Name+": "+snap.describeOld(b))
+		}
 	}
 	var shown []symbolRow
 	shown, content.Pager = paginate(snap.listSymbols(content.Search), query)

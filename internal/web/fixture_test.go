@@ -88,12 +88,16 @@ func newFixture(t *testing.T) *fixture {
 	return f
 }
 
+func (f *fixture) mount() *Dashboard {
+	f.cache, f.mux = cache.New(), http.NewServeMux()
+	f.dashboard = New(f, f, f.cache, "my.ticks")
+	f.dashboard.Mount(f.mux)
+	return f.dashboard
+}
+
 // restart leaves the dashboard with nothing from the topics.
 func (f *fixture) restart() {
-	f.cache, f.mux = cache.New(), http.NewServeMux()
-	dashboard := New(f, f, f.cache, "my.ticks")
-	dashboard.Mount(f.mux)
-	f.dashboard = dashboard
+	dashboard := f.mount()
 	var running sync.WaitGroup
 	running.Go(func() { dashboard.Run(f.t.Context()) })
 	f.t.Cleanup(running.Wait)

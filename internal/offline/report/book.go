@@ -12,6 +12,9 @@ import (
 	"cotail/internal/web/view/bookpage"
 )
 
+// listedHoldings keeps a file fit to mail.
+const listedHoldings = 2000
+
 // A BookRecorder keeps what the report of a book's replay needs of its estimates.
 // The zero value is ready to use.
 type BookRecorder struct{ history bookpage.History }
@@ -28,7 +31,7 @@ func (rec *BookRecorder) Report(b *replay.BookResult, pairs []replay.Result) Rep
 	episodes := view.Episodes(b.Alerts)
 	r := Report{Kind: "Replay", Title: b.Name, Finding: bookFinding(b, episodes)}
 	if b.Estimates > 0 {
-		shown := bookpage.Book{Latest: b.Latest, History: &rec.history, Episodes: episodes, From: math.Inf(-1)}
+		shown := bookpage.Book{Latest: b.Latest, History: &rec.history, Episodes: episodes, From: math.Inf(-1), MostListed: listedHoldings}
 		r.Book = new(shown.Page())
 		if b.Rejected > 0 {
 			r.Book.Gaps = append(r.Book.Gaps, fmt.Sprintf("It rejected %s, the first at %s.", humanize.Counted(b.Rejected, "row"), b.FirstRejected))

@@ -37,7 +37,8 @@ type Chart struct {
 	Marks []Mark // from back to front
 
 	Half      bool // takes half the width of a wide page
-	TwoThirds bool
+	TwoThirds bool // likewise
+	Alone     bool // has no chart beside it even on a tablet, and so needs a drawing for that
 	Readout   bool // carries its lines' values, for a script to show under the pointer
 }
 
@@ -47,21 +48,27 @@ type size struct {
 	width, height float64
 }
 
+const desktopClass = "wide"
+
 var (
-	fullSize      = size{"wide", 1120, 290}
-	halfSize      = size{"wide", 536, 300}
-	twoThirdsSize = size{"wide", 700, 310}
+	fullSize      = size{desktopClass, 1120, 290}
+	halfSize      = size{desktopClass, 536, 300}
+	twoThirdsSize = size{desktopClass, 700, 310}
+	tabletSize    = size{"medium", 760, 270}
 	phoneSize     = size{"narrow", 340, 240}
 )
 
-// HTML returns the figure. It holds two drawings, of which the style sheet shows
-// one: shrunk to a phone, the wide one's labels could not be read.
+// HTML returns the figure. It holds several drawings, of which the style sheet
+// shows one: shrunk to a phone, the wide one's labels could not be read.
 func (c Chart) HTML() template.HTML {
 	class, desktop := "chart", fullSize
 	if c.Half {
 		class, desktop = "chart half", halfSize
 	} else if c.TwoThirds {
 		desktop = twoThirdsSize
+	}
+	if c.Alone {
+		class += " alone"
 	}
 	var b strings.Builder
 	fmt.Fprintf(&b, `<figure class="%s"><figcaption><h3>%s</h3><p>%s</p></figcaption>`,
@@ -74,6 +81,9 @@ func (c Chart) HTML() template.HTML {
 		fmt.Fprintf(&b, `<p class="empty">%s</p>`, html.EscapeString(c.Empty))
 	} else {
 		c.draw(&b, data, desktop)
+		if c.Alone {
+			c.draw(&b, data, tabletSize)
+		}
 		c.draw(&b, data, phoneSize)
 		c.writeLegend(&b)
 	}
@@ -109,7 +119,7 @@ func (c Chart) draw(b *strings.Builder, data extent, s size) {
 	fmt.Fprintf(b, `<svg class="%s" viewBox="0 0 %g %g" role="img" aria-label="%s"`,
 		s.class, s.width, s.height, html.EscapeString(c.Title))
 	switch {
-	case !c.Readout || s.class == phoneSize.class:
+	case !c.Readout || s.class != desktopClass:
 	case isHeat:
 		fmt.Fprintf(b, ` data-readout="%s"`, html.EscapeString(heat.readout(c.Y.Names, p, p.DataCanvas(area), s.height)))
 	default:

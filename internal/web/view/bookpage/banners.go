@@ -68,22 +68,30 @@ func now(e *view.Episode, latest *book.Estimate, h *History) string {
 
 func levelNow(a *alerts.Alert, value float64, latest *book.Estimate) string {
 	text := "It is now " + book.FormatFigure(a.When, value)
-	if a.Value != nil {
+	if a.Value != nil && *a.Value != value {
 		text += ", and was " + book.FormatFigure(a.When, *a.Value) + " when the alert fired"
 	}
-	if a.When == book.WhenStale {
+	switch a.When {
+	case book.WhenStale: // the page names those holdings anyway
 		return text + "."
+	case "book_loss":
+		return text + "." + naming(" The largest losses then were on", a.Members.List())
 	}
 	var largest []string
-	for _, c := range latest.Contributions[:min(len(latest.Contributions), namedSymbols)] {
+	for _, c := range latest.Contributions {
 		if c.ES > 0 {
 			largest = append(largest, c.Symbol)
 		}
 	}
-	if len(largest) == 0 {
-		return text + "."
+	return text + "." + naming(" The shortfall comes most from", largest)
+}
+
+// naming ends a sentence with the first few symbols, and is empty without any.
+func naming(lead string, symbols []string) string {
+	if len(symbols) == 0 {
+		return ""
 	}
-	return text + ". The shortfall comes most from " + enumerate(largest) + "."
+	return lead + " " + enumerate(symbols[:min(len(symbols), namedSymbols)]) + "."
 }
 
 // drivers returns the members that the headlines of the firing jump alerts name.

@@ -43,7 +43,7 @@ func (b Book) spans(jumpsOnly bool) []chart.Span {
 func (b Book) lossChart() chart.Chart {
 	risks, length := b.History.risks.since(b.From)
 	c := chart.Chart{
-		Title: "Shortfall, and the losses that came", Empty: noHistory,
+		Title: "Shortfall, and the losses that came", Empty: noHistory, Alone: true,
 		Note: fmt.Sprintf("Each tick's loss against the forecasts made for it. About %s should breach the value at risk.", view.Chance(b.Latest.P)),
 		X:    timeAxis, Y: chart.Axis{Unit: chart.Money, Include: []float64{0}},
 	}
@@ -65,7 +65,7 @@ func (b Book) lossChart() chart.Chart {
 func (b Book) dependenceChart() chart.Chart {
 	risks, _ := b.History.risks.since(b.From)
 	c := chart.Chart{
-		Title: "Mean tail dependence", Empty: noHistory,
+		Title: "Mean tail dependence", Empty: noHistory, Alone: true,
 		Note: "The mean over the members, each over the window that ends at the tick. It lags a change, which the detector sees sooner.",
 		X:    timeAxis, Y: chart.Axis{Include: []float64{0, 0.3}},
 	}
@@ -79,7 +79,7 @@ func (b Book) dependenceChart() chart.Chart {
 func (b Book) heatMap() chart.Chart {
 	e, drivers := b.Latest, b.drivers()
 	c := chart.Chart{
-		Title: "Tail dependence on " + e.X + ", by member", X: timeAxis, Empty: "No member has a full window yet.",
+		Title: "Tail dependence on " + e.X + ", by member", X: timeAxis, Empty: "No member has a full window yet.", Alone: true,
 		Note: fmt.Sprintf("The chance of an extreme loss when %s has one, with its latest value. It is taken over %s, so it lags an alert.",
 			e.X, humanize.Counted(e.N, "tick")),
 	}

@@ -30,8 +30,9 @@ type Book struct {
 	History  *History
 	Episodes []view.Episode // the book's own alerts; of those firing, the worst first
 
-	From float64                    // where the charts begin, as from [chart.Seconds]
-	Link func(symbol string) string // to a member's page, or ""; may be nil
+	MostListed int                        // holdings in the table of positions
+	From       float64                    // where the charts begin, as from [chart.Seconds]
+	Link       func(symbol string) string // to a member's page, or ""; may be nil
 }
 
 // A Page is a book in the order in which it is read.
@@ -55,7 +56,7 @@ func (b Book) Page() Page {
 	p.Risk = b.lossChart()
 	if known(b.Latest.ES) {
 		p.Ranking, p.Holdings = b.ranking(), b.holdings()
-		p.Risk.TwoThirds = true
+		p.Risk.Alone, p.Risk.TwoThirds = false, true
 	}
 	return p
 }
@@ -63,70 +64,6 @@ func (b Book) Page() Page {
 func known(v nullable.Float) bool { return !math.IsNaN(float64(v)) }
 
 func money(amount nullable.Float) string { return humanize.Money(float64(amount)) }
-
-func tiles(e *book.Estimate) []view.Tile {
-	detector := view.DetectorTile(e.Detector)
-	if !e.HasPositions() {
-		return []view.Tile{
-			{Label: "Mean tail dependence", Value: humanize.Fixed(float64(e.TDC), 2),
-				Detail: "the chance that a member has an extreme loss when " + e.X + " has one"},
-			detector,
-			{Label: "Risk in money", Value: "No positions", Tone: view.Muted,
-				Detail: "give a file with --positions or the book's positions key, or use the positions topic"},
-		}
-	}
-	shortfall := view.Tile{Label: "Expected shortfall", Value: money(e.ES), Detail: "the next tick's mean loss in its worst " + view.Chance(e.P)}
-	if len(e.Unpriced) > 0 {
-		shortfall.Detail += "; leaves out " + humanize.Counted(len(e.Unpriced), "holding")
-	}
-	return []view.Tile{
-		shortfall,
-		{Label: "Value at risk", Value: money(e.VaR), Detail: breaches(e)},
-		whatIf(e),
-		{Label: "Gross exposure", Value: money(e.Gross), Detail: exposure(e)},
-		detector,
-	}
-}
-
-func breaches(e *book.Estimate) string {
-	text := "a " + view.Chance(e.P) + " chance of losing more"
-	if e.Forecasts == 0 {
-		return text
-	}
-	return fmt.Sprintf("%s; so far on %s of %s", text, humanize.Count(e.Breaches), humanize.Counted(e.Forecasts, "tick"))
-}
-
-func whatIf(e *book.Estimate) view.Tile {
-	w := e.WhatIf
-	t := view.Tile{Label: fmt.Sprintf("If %s falls %s", e.X, view.Chance(w.Fall)), Value: money(w.Loss)}
-	if !known(w.Loss) {
-		return t
-	}
-	t.Detail = "expected loss"
-	if w.Loss < 0 {
-		t.Value, t.Detail = money(-w.Loss)+" gain", "expected"
-	}
-	if w.CoVaR < 0 {
-		t.Detail += "; one time in ten, a gain under " + money(-w.CoVaR) + " (CoVaR)"
-	} else {
-		t.Detail += "; one time in ten, a loss over " + money(w.CoVaR) + " (CoVaR)"
-	}
-	return t
-}
-
-func exposure(e *book.Estimate) string {
-	if !known(e.Gross) {
-		return "no holding has a price"
-	}
-	text := money(e.Net) + " net"
-	switch {
-	case e.Loss < 0:
-		text += "; the last tick gained " + money(-e.Loss)
-	case e.Loss > 0:
-		text += "; the last tick lost " + money(e.Loss)
-	}
-	return text
-}
 
 func gaps(e *book.Estimate) []string {
 	var gaps []string

@@ -11,9 +11,8 @@ import (
 )
 
 const (
-	rankedRows     = 11 // fit beside the chart
-	rankedHedges   = 3  // of those, at most, if there are more holdings than rows
-	listedHoldings = 500
+	rankedRows   = 11 // fit beside the chart
+	rankedHedges = 3  // of those, at most, if there are more holdings than rows
 )
 
 // A Ranking is the holdings' parts of the shortfall, which add up to Total.
@@ -106,17 +105,17 @@ func (b Book) holdings() *view.Table {
 		Note: "All amounts are in the one currency of the positions.",
 	}
 	listed := e.Contributions
-	if len(listed) > listedHoldings {
+	if len(listed) > b.MostListed {
 		t.Note += fmt.Sprintf(" These are the %d at either end of %s holdings; the book's estimate has them all.",
-			listedHoldings/2, humanize.Count(len(listed)))
-		listed = slices.Concat(listed[:listedHoldings/2], listed[len(listed)-listedHoldings/2:])
+			b.MostListed/2, humanize.Count(len(listed)))
+		listed = slices.Concat(listed[:b.MostListed/2], listed[len(listed)-b.MostListed/2:])
 	}
 	for _, c := range listed {
 		t.Rows = append(t.Rows, []view.Cell{
 			{Text: c.Symbol, Link: b.link(c.Symbol)}, {Text: humanize.Money(c.Value)}, {Text: money(c.ES)}, {Text: share(c, e)},
 		})
 	}
-	for _, symbol := range e.Unpriced[:min(len(e.Unpriced), listedHoldings)] {
+	for _, symbol := range e.Unpriced[:min(len(e.Unpriced), b.MostListed)] {
 		t.Add(symbol, "no price", "left out", "")
 	}
 	return t
