@@ -1,7 +1,7 @@
 package prices
 
 import (
-	"strconv"
+	"encoding/json"
 	"sync/atomic"
 
 	"cotail/internal/prices/bars"
@@ -15,6 +15,12 @@ const (
 	reachedSpace = "books-reached"
 )
 
+// bookProgress is what the methods of a book's [bars.Joiner] with these names gave.
+type bookProgress struct {
+	Reached int64 `json:"reached"`
+	Closed  int64 `json:"closed"`
+}
+
 // A reachedTable holds what the books' owners last stored.
 type reachedTable struct {
 	values atomic.Pointer[map[string][]byte] // by the book's id
@@ -22,17 +28,13 @@ type reachedTable struct {
 
 func (t *reachedTable) update(values map[string][]byte) { t.values.Store(&values) }
 
-// of returns what [bars.Joiner.Reached] last gave for a book, if it has had an owner.
-func (t *reachedTable) of(id string) (reached int64, owned bool) {
+// of returns the progress of a book, if it has had an owner.
+func (t *reachedTable) of(id string) (progress bookProgress, owned bool) {
 	values := t.values.Load()
-	if values == nil {
-		return bars.Never, false
+	if values == nil || json.Unmarshal((*values)[id], &progress) != nil {
+		return bookProgress{Reached: bars.Never, Closed: bars.Never}, false
 	}
-	reached, err := strconv.ParseInt(string((*values)[id]), 10, 64)
-	if err != nil {
-		return bars.Never, false
-	}
-	return reached, true
+	return progress, true
 }
 
 // barsAhead counts the bars that an input has reported to a book.

@@ -76,8 +76,7 @@ func (c *closer) decide(ctx context.Context, now time.Time, askEnds endsFunc) *b
 
 func (c *closer) propose(now time.Time) {
 	c.proposal, c.ends, c.notBefore = c.joiner.Propose(now.Add(-c.Grace).UnixNano()), nil, now
-	isHistory := c.proposal != nil && c.proposal.Until < now.Add(-c.Grace-c.IdleAfter).UnixNano()
-	if !isHistory {
+	if !c.isHistory(c.proposal, now) {
 		return
 	}
 	c.notBefore = now.Add(historyDelay)
@@ -86,6 +85,11 @@ func (c *closer) propose(now time.Time) {
 	if settled := c.woke.Add(c.IdleAfter); !c.asleep && settled.After(c.notBefore) {
 		c.notBefore = settled
 	}
+}
+
+// isHistory reports whether there is a decision, and live prices would have led to it earlier.
+func (c *closer) isHistory(decision *bars.Close, now time.Time) bool {
+	return decision != nil && decision.Until < now.Add(-c.Grace-c.IdleAfter).UnixNano()
 }
 
 // isBehind reports whether an idle input has yet to read what Kafka had for it.

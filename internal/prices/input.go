@@ -88,13 +88,13 @@ func (in *input) Process(ctx context.Context, records []kafka.Record, at stage.P
 
 	idle, anyOwned := true, false
 	for _, r := range in.reporters {
-		if err := r.report(in, at, now); err != nil {
+		progress, owned := in.pipeline.reached.of(r.id)
+		if err := r.report(in, at, progress.Closed, now); err != nil {
 			return result, err
 		}
 		idle = idle && r.idle
 		result.Wait = min(result.Wait, r.nextDue(in.lastActive, now))
-		reached, owned := in.pipeline.reached.of(r.id)
-		result.Pause = result.Pause || r.isFarAhead(reached)
+		result.Pause = result.Pause || r.isFarAhead(progress.Reached)
 		anyOwned = anyOwned || owned
 	}
 	// An instance that has yet to get a new book's config would skip its reports.

@@ -1,8 +1,10 @@
 package prices
 
 import (
+	"slices"
 	"time"
 
+	"cotail/internal/marketdata/returns"
 	"cotail/internal/prices/bars"
 	"cotail/internal/prices/stage"
 )
@@ -35,8 +37,9 @@ func newReporter(b *Book, index int, timing Timing) *reporter {
 	return &reporter{Timing: timing, book: b, id: b.id(), index: index, sent: bars.Report{Progress: bars.Never}}
 }
 
-// report queues a report, if the book has anything to learn from one.
-func (r *reporter) report(in *input, at stage.Progress, now time.Time) error {
+// report queues a report, if the book has anything to learn from one. The book has
+// no use for open bars from before closed, which would else be sent all night.
+func (r *reporter) report(in *input, at stage.Progress, closed int64, now time.Time) error {
 	switch {
 	case in.active:
 		r.known, r.idle = true, false
@@ -55,6 +58,7 @@ func (r *reporter) report(in *input, at stage.Progress, now time.Time) error {
 			return nil
 		}
 		report = in.bars.IdleReport(r.index, at.Offset)
+		report.Open = slices.DeleteFunc(report.Open, func(bar returns.Bar) bool { return bar.Time < closed })
 	} else {
 		report = in.bars.Report(r.index)
 		if !due && report.Progress == r.sent.Progress && len(report.Final) == 0 {

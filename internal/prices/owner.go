@@ -2,10 +2,9 @@ package prices
 
 import (
 	"context"
-	"maps"
+	"encoding/json"
 	"math"
 	"slices"
-	"strconv"
 	"time"
 
 	"cotail/internal/kafka"
@@ -49,6 +48,13 @@ func (b *liveBook) decide(ctx context.Context) error {
 	if record.Setup == nil {
 		record.Close = b.closer.decide(ctx, now, b.askEnds)
 	}
+	if b.closer.isHistory(record.Close, now) {
+		// Part of the history may be on a partition too new to have been seen.
+		topics, err := b.pipeline.findTopics(ctx)
+		if err != nil || !b.joiner.HasInputs(topics.inputNames(b.Book)) {
+			return err
+		}
+	}
 	if record == (barsRecord{}) {
 		return nil
 	}
@@ -63,14 +69,14 @@ func (b *liveBook) newSetup(ctx context.Context) (*setup, error) {
 	if topics == nil || !loaded {
 		return nil, nil
 	}
-	s := &setup{Inputs: slices.Sorted(maps.Keys(topics.inputsOf(b.Book))), Positions: positions}
+	s := &setup{Inputs: topics.inputNames(b.Book), Positions: positions}
 	if !b.joiner.HasInputs(s.Inputs) {
 		// Another instance may have seen a new partition first.
 		topics, err := b.pipeline.findTopics(ctx)
 		if err != nil {
 			return nil, err
 		}
-		s.Inputs = slices.Sorted(maps.Keys(topics.inputsOf(b.Book)))
+		s.Inputs = topics.inputNames(b.Book)
 	}
 	if b.joiner.HasInputs(s.Inputs) && slices.Equal(positions, b.tally.Positions) {
 		return nil, nil
@@ -115,12 +121,16 @@ func (b *liveBook) publishProgress(ctx context.Context) error {
 		return nil
 	}
 	b.barsClosed, b.nextReached = 0, now.Add(statusEvery)
-	reached := b.joiner.Reached()
+	progress := bookProgress{Reached: b.joiner.Reached(), Closed: b.joiner.Closed()}
 	stored, owned := b.pipeline.reached.of(b.id())
-	if owned && reached == stored {
+	if owned && progress == stored {
 		return nil
 	}
-	return b.pipeline.client.Store(ctx, reachedSpace, map[string][]byte{b.id(): strconv.AppendInt(nil, reached, 10)})
+	value, err := json.Marshal(progress)
+	if err != nil {
+		return err
+	}
+	return b.pipeline.client.Store(ctx, reachedSpace, map[string][]byte{b.id(): value})
 }
 
 func (b *liveBook) status(now time.Time) *health.Book {

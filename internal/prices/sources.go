@@ -65,6 +65,9 @@ func (t *sourceTopics) inputsOf(b *Book) map[string]kafka.TopicPartition {
 	return inputs
 }
 
+// inputNames returns the names of a book's inputs, in order.
+func (t *sourceTopics) inputNames(b *Book) []string { return slices.Sorted(maps.Keys(t.inputsOf(b))) }
+
 // readSources runs the first stage, and starts it again whenever a topic comes or goes.
 func (p *Pipeline) readSources(ctx context.Context) error {
 	for {
