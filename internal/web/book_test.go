@@ -128,7 +128,7 @@ func TestABookIsNotCalmOnOldFigures(t *testing.T) {
 	e.Seq++ // new positions, just now
 	f.publishBook(e, time.Now())
 	f.open("", 200, "No recent prices", "arrived 3 h ago", "the prices of SPY have stopped")
-	f.open("feed", 200, "No recent prices", "Book b: its last tick ended 3 h ago")
+	f.open("feed", 200, "No recent prices", "Book b: the last tick ended 3 h ago")
 
 	e.Seq, e.Time = 0, e.Time.Add(time.Minute)
 	f.publishBook(e, time.Now())

@@ -109,7 +109,7 @@ func (s *snapshot) describeOld(b *bookState) string {
 	if s.taken.Sub(b.latest.Arrived) < time.Minute {
 		cause = "The monitor is reading history or a backlog."
 	}
-	return "its last tick ended " + s.age(b.lastTickEnd()) + ". " + cause
+	return "the last tick ended " + s.age(b.lastTickEnd()) + ". " + cause
 }
 
 // bookBadge sums a book up. It is calm only on a recent estimate.

@@ -56,7 +56,7 @@ func TestFeedPagePutsSymbolsWithAFaultFirst(t *testing.T) {
 	symbols[1].Time = time.Now().Add(-time.Hour)
 	symbols[2].Late = 50
 	symbols[3].Books["b"] = health.Usage{Updates: 1, TooFine: true}
-	inOrder(t, f.open("feed", 200).text, "2 to look into", "Symbols",
+	inOrder(t, f.open("feed", 200).text, "Needs a look", "Symbols",
 		"S09000|No valid price", "7 one sided", "S09001|Stale", "S09002|Often late", "S09003|Interval too fine", "S00000|Good")
 	f.open("", 200, "too fine for S09003", "prices of S09002 came too late")
 

@@ -53,7 +53,7 @@ const desktopClass = "wide"
 var (
 	fullSize      = size{desktopClass, 1120, 290}
 	halfSize      = size{desktopClass, 536, 300}
-	twoThirdsSize = size{desktopClass, 700, 310}
+	twoThirdsSize = size{desktopClass, 700, 330}
 	tabletSize    = size{"medium", 760, 270}
 	phoneSize     = size{"narrow", 340, 240}
 )
