@@ -51,10 +51,6 @@ func (j *join) newBook(config *Book, address bookAddress) (*liveBook, error) {
 		tally: bookTally{Aligner: returns.Aligner{X: config.X}, Meter: health.Meter{}},
 	}
 	b.closer = closer{joiner: b.joiner, every: config.Every}
-	for _, timing := range config.Timings {
-		b.closer.Grace = max(b.closer.Grace, timing.Grace)
-		b.closer.IdleAfter = max(b.closer.IdleAfter, timing.IdleAfter)
-	}
 	return b, err
 }
 

@@ -37,10 +37,15 @@ func (b *liveBook) decide(ctx context.Context) error {
 	if now.Before(b.awaitUntil) {
 		return nil
 	}
+	topics := b.pipeline.topics.Load()
+	if topics == nil {
+		return nil
+	}
 	var record barsRecord
 	if now.After(b.nextSetup) {
+		b.closer.Timing = b.longestTiming(topics)
 		var err error
-		if record.Setup, err = b.newSetup(ctx); err != nil {
+		if record.Setup, err = b.newSetup(ctx, topics); err != nil {
 			return err
 		}
 		b.nextSetup = now.Add(checkSetupEvery)
@@ -62,11 +67,21 @@ func (b *liveBook) decide(ctx context.Context) error {
 	return b.address.send(b.out.bars, record)
 }
 
+// longestTiming returns the longest waits of the sources that the book reads.
+func (b *liveBook) longestTiming(topics *sourceTopics) (longest Timing) {
+	for _, topic := range topics.names {
+		if b.Reads(topic) {
+			timing := b.Timings[b.pipeline.sourceOf(topic)]
+			longest = Timing{Grace: max(longest.Grace, timing.Grace), IdleAfter: max(longest.IdleAfter, timing.IdleAfter)}
+		}
+	}
+	return longest
+}
+
 // newSetup returns nil if the book has the setup that it should.
-func (b *liveBook) newSetup(ctx context.Context) (*setup, error) {
-	topics := b.pipeline.topics.Load()
+func (b *liveBook) newSetup(ctx context.Context, topics *sourceTopics) (*setup, error) {
 	positions, loaded := b.pipeline.positions.of(b.Book, b.tally.Positions)
-	if topics == nil || !loaded {
+	if !loaded {
 		return nil, nil
 	}
 	s := &setup{Inputs: topics.inputNames(b.Book), Positions: positions}

@@ -86,3 +86,23 @@ func TestAnIdleInputStopsSendingTheBarsThatItsBookHasClosed(t *testing.T) {
 		return r != nil && r.Input == sourceTopic+"/0" && r.Idle != nil && len(r.Open) == 0
 	})
 }
+
+func TestTheGraceOfASourceThatABookDoesNotReadDoesNotDelayIt(t *testing.T) {
+	f := newFixture(t)
+	f.createTopic("delayed", 1)
+	delayed := f.config.Sources[0]
+	delayed.Name, delayed.Matches = "delayed", func(topic string) bool { return topic == "delayed" }
+	f.config.Sources = append(f.config.Sources, delayed)
+	b := &f.config.Books[0]
+	b.Reads = func(topic string) bool { return topic == sourceTopic }
+	b.Timings = append(b.Timings, Timing{Grace: time.Hour, IdleAfter: time.Hour})
+
+	var trades []price.Price
+	for _, ago := range []time.Duration{10 * time.Minute, 5 * time.Minute} {
+		at := time.Now().Add(-ago).UnixNano()
+		trades = append(trades, price.Price{Symbol: "X", Time: at, Value: ago.Minutes()}, price.Price{Symbol: "A", Time: at, Value: 1})
+	}
+	f.send(sourceTopic, trades)
+	f.start()
+	f.expect("ticks", ticksOf(rowsOf(trades, time.Minute)))
+}
