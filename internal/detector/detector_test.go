@@ -15,7 +15,7 @@ func TestScoresAreLogLikelihoodRatios(t *testing.T) {
 	for _, b := range bands {
 		var ratio, score float64
 		for i := range steps {
-			s := b.tilt*lean((float64(i)+0.5)/steps) - b.offset
+			s := b.tilt*powThreeHalves((float64(i)+0.5)/steps) - b.offset
 			ratio, score = ratio+math.Exp(s)/steps, score+s/steps
 		}
 		if math.Abs(ratio-1) > 1e-6 || math.Abs(score+b.drift) > 1e-6 {

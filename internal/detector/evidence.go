@@ -33,11 +33,13 @@ type band struct {
 var bands = [...]band{newBand(0.7, 1), newBand(1, 2), newBand(1.5, 3)}
 
 func newBand(depth, tilt float64) band {
-	offset := math.Log(quad.Fixed(func(q float64) float64 { return math.Exp(tilt * lean(q)) }, 0, 1, 64, nil, 0))
+	offset := math.Log(quad.Fixed(func(q float64) float64 { return math.Exp(tilt * powThreeHalves(q)) }, 0, 1, 64, nil, 0))
 	return band{depth, tilt, offset, offset - tilt*2/5} // ∫q^1.5 = 2/5
 }
 
-func lean(q float64) float64 { return q * math.Sqrt(q) }
+func (b *band) score(rank float64) float64 { return b.tilt*powThreeHalves(rank) - b.offset }
+
+func powThreeHalves(q float64) float64 { return q * math.Sqrt(q) }
 
 // Evidence is what one tick says.
 type Evidence struct {

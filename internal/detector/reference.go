@@ -50,7 +50,7 @@ func (r *Reference) Weigh(e *Evidence, w *window.Window, x, y float64) bool {
 		return false
 	}
 	b, q := &bands[m.band()], r.counts[m.band()].rank(m.level())
-	*e = Evidence{Rise: b.tilt*lean(q) - b.offset, Fall: b.tilt*lean(1-q) - b.offset, Closeness: closeness, Extreme: m.band() > 0}
+	*e = Evidence{Rise: b.score(q), Fall: b.score(1 - q), Closeness: closeness, Extreme: m.band() > 0}
 	return true
 }
 
