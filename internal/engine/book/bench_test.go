@@ -12,38 +12,42 @@ import (
 )
 
 // BenchmarkTick sets a tick of a book of 500 members, all of them held, beside the
-// same tick of its 500 pairs. The variants with "message" encode their estimates too.
+// same tick of its 500 pairs. The two take turns, so that other work on the machine
+// slows both alike. The variants with "message" encode their estimates too.
 func BenchmarkTick(b *testing.B) {
 	const members, size = 500, 1000
-	rows, s := steadyMarket(1, members).rows(4096), settings(size)
-	// rowAt goes round the rows, less the first, with times that rise.
-	rowAt := func(i int) returns.Row {
-		row := rows[1+i%(len(rows)-1)]
-		row.Start = start.Add(time.Duration(i) * time.Minute).UnixNano()
-		return row
-	}
-	measure := func(name string, setUp func() func(returns.Row)) {
-		b.Run(name, func(b *testing.B) {
-			tick, i := setUp(), 0
-			for ; i < 2*size; i++ {
-				tick(rowAt(i))
+	s := settings(size)
+	for _, c := range []struct {
+		name    string
+		held    book.Position
+		encodes bool
+	}{
+		{"values", book.Position{Value: 1e4}, false},
+		{"quantities", book.Position{Quantity: 100}, false},
+		{"quantities/message", book.Position{Quantity: 100}, true},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			m := steadyMarket(1, members)
+			ticks := [2]func(returns.Row){pairsTick(b, s, members, c.encodes), bookTick(b, s, members, c.held, c.encodes)}
+			for range size + 200 {
+				row := m.next()
+				ticks[0](row)
+				ticks[1](row)
 			}
-			b.ReportAllocs()
-			for ; b.Loop(); i++ {
-				tick(rowAt(i))
+			var spent [2]time.Duration
+			for b.Loop() {
+				row := m.next()
+				for i, tick := range ticks {
+					began := time.Now()
+					tick(row)
+					spent[i] += time.Since(began)
+				}
 			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(float64(spent[0].Microseconds())/float64(b.N), "pairs-µs")
+			b.ReportMetric(float64(spent[1].Microseconds())/float64(b.N), "book-µs")
+			b.ReportMetric(float64(spent[1])/float64(spent[0]), "ratio")
 		})
-	}
-	for _, suffix := range []string{"", "/message"} {
-		encodes := suffix != ""
-		measure("pairs"+suffix, func() func(returns.Row) { return pairsTick(b, s, members, encodes) })
-		for _, held := range []book.Position{{Value: 1e4}, {Quantity: 100}} {
-			name := "book/values"
-			if held.Quantity != 0 {
-				name = "book/quantities"
-			}
-			measure(name+suffix, func() func(returns.Row) { return bookTick(b, s, members, held, encodes) })
-		}
 	}
 }
 

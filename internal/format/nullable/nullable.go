@@ -5,6 +5,7 @@ package nullable
 import (
 	"encoding/json"
 	"math"
+	"strconv"
 )
 
 // A Float is null in JSON unless it is finite.
@@ -12,10 +13,14 @@ type Float float64
 
 // MarshalJSON implements [json.Marshaler].
 func (f Float) MarshalJSON() ([]byte, error) {
-	if v := float64(f); !math.IsNaN(v) && !math.IsInf(v, 0) {
-		return json.Marshal(v)
+	v := float64(f)
+	switch size := math.Abs(v); {
+	case math.IsNaN(v) || math.IsInf(v, 0):
+		return []byte("null"), nil
+	case size >= 1e-6 && size < 1e21: // what package json would write, at half the cost
+		return strconv.AppendFloat(make([]byte, 0, 24), v, 'f', -1, 64), nil
 	}
-	return []byte("null"), nil
+	return json.Marshal(v)
 }
 
 // UnmarshalJSON implements [json.Unmarshaler]. Null becomes NaN.

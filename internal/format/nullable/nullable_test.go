@@ -24,3 +24,12 @@ func TestNullIsReadAsNaN(t *testing.T) {
 		t.Errorf("read %v", got)
 	}
 }
+
+func TestAFiniteFloatIsWrittenAsAnyOther(t *testing.T) {
+	for v := -1.23e-9; math.Abs(v) < 1e24; v *= -3.7 {
+		got, _ := json.Marshal(nullable.Float(v))
+		if want, _ := json.Marshal(v); string(got) != string(want) {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}

@@ -1,6 +1,9 @@
 package pooled
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A Limit is the sum of scores at which a [CUSUM] fires, for a book that is not tight.
 type Limit float64
@@ -8,16 +11,28 @@ type Limit float64
 // In a tight book the members' moves differ mostly by the errors of their
 // volatility filters, which last some ticks. That makes one rank slightly like the
 // next, and would double the false alarms. So the limit grows with the share of falls
-// whose agreement is near 1. The constants are fitted to simulated markets.
+// whose agreement is near 1. It grows less if the rises are tight too, as the filters
+// then err alike. The constants are fitted to simulated markets.
 const (
 	tightAgreement = 0.9
-	perTight       = 0.17
+	perTight       = 0.35
+	riseDiscount   = 0.6
 	// chanceMembers discounts that share in a small book, whose few members often
 	// agree by chance.
 	chanceMembers = 10
 )
 
 func (l Limit) at(tight float64) float64 { return float64(l) * (1 + perTight*tight) }
+
+// tightness is how tightly the members are tied already, from 0 to 1.
+func (p *Pool) tightness() float64 {
+	share := func(sorted []float64) float64 {
+		loose, _ := slices.BinarySearch(sorted, tightAgreement)
+		return float64(len(sorted)-loose) / float64(max(len(sorted), 1))
+	}
+	tight := max(share(p.sorted[fell])-riseDiscount*share(p.sorted[rose]), 0)
+	return tight * float64(p.counted) / float64(p.counted+chanceMembers)
+}
 
 // A Row is the limits for windows of one size, found by simulation.
 type Row struct {

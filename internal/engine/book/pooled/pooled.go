@@ -150,15 +150,8 @@ func (p *Pool) rank(slot int) (Evidence, bool) {
 	p.sorted[t.side] = slices.Insert(others, below, t.agreement)
 	rank := (float64(below) + float64(tied+1)/2) / float64(len(others)+1)
 	e := scoresOf(rank, t.side == fell)
-	e.Tight = p.tightShare()
+	e.Tight = p.tightness()
 	return e, true
-}
-
-func (p *Pool) tightShare() float64 {
-	falls := p.sorted[fell]
-	loose, _ := slices.BinarySearch(falls, tightAgreement)
-	share := float64(len(falls)-loose) / float64(max(len(falls), 1))
-	return share * float64(p.counted) / float64(p.counted+chanceMembers)
 }
 
 func (p *Pool) unrank(t *total) {

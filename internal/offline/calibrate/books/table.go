@@ -11,10 +11,6 @@ import (
 	"cotail/internal/offline/parallel"
 )
 
-// margin makes the table's spacings a little longer than asked on the market that it
-// is fitted to. Tighter markets have shorter ones.
-const margin = 1.08
-
 // Table returns the source of the detector's table of limits, fitted on so many
 // ticks for each size of window.
 func Table(ctx context.Context, ticks int) ([]byte, error) {
@@ -48,7 +44,7 @@ func fitRow(size, ticks int) pooled.Row {
 	for range ticks {
 		w.push(source.next())
 	}
-	logSpacing := func(i int) float64 { return math.Log(min(w.spacing(i), float64(ticks)) / margin) }
+	logSpacing := func(i int) float64 { return math.Log(min(w.spacing(i), float64(ticks))) }
 	row, above := pooled.Row{Size: size}, 1
 	for i := range row.Limits {
 		target := float64(pooled.FirstLog + i)

@@ -10,7 +10,7 @@ import (
 )
 
 type bookCmd struct {
-	Seed    uint64    `default:"2" help:"Seed of the markets. The detector was tuned with 1."`
+	Seed    uint64    `default:"3" help:"Seed of the markets. The detector was tuned with 1 and 2."`
 	Ticks   int       `default:"600000" help:"Ticks of each market on which false alarms are counted."`
 	Members []int     `default:"3,20,100" help:"Sizes of book."`
 	Windows []int     `default:"1000" help:"Sizes of window."`
