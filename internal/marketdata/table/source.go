@@ -50,9 +50,6 @@ type Source struct {
 	open func() (io.Reader, error)
 }
 
-// Open starts reading the text from its top.
-func (s *Source) Open() (io.Reader, error) { return s.open() }
-
 // File is a text file, a Parquet file or a workbook.
 type File struct {
 	Member string // the name of a zip's only file
