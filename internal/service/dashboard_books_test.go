@@ -12,28 +12,14 @@ import (
 	"cotail/internal/config"
 	"cotail/internal/engine/book"
 	"cotail/internal/kafka"
-	"cotail/internal/kafka/embedded"
 	"cotail/internal/web/cache"
 	"cotail/stream"
 )
 
 func TestBooksAreReadBackOnceAReloadAddsOne(t *testing.T) {
-	must := func(err error) {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-	broker, err := embedded.Start(embedded.Options{Listen: "127.0.0.1:0"})
-	must(err)
-	defer broker.Close()
-	settings := stream.DefaultConfig()
-	settings.Brokers = []string{broker.Addr()}
-	client, err := stream.NewClient(settings, zap.NewNop())
-	must(err)
-	defer client.Close()
+	client := embeddedClient(t)
 	cfg, err := config.Load("", config.Settings{})
-	must(err)
+	noError(t, err)
 	s := New(cfg, client, stream.NewMonitor(client, cfg.Engine), zap.NewNop())
 
 	var log cache.BookLog
@@ -44,14 +30,14 @@ func TestBooksAreReadBackOnceAReloadAddsOne(t *testing.T) {
 
 	const days = 50
 	_, err = s.Kafka.Create(ctx, kafka.TopicSpec{Name: "cotail.books", Partitions: 1, Replication: 1})
-	must(err)
+	noError(t, err)
 	var records []kafka.Record
 	for day := range days {
 		message, err := json.Marshal(book.Estimate{Book: "b", Time: time.Date(2020, 1, 1+day, 0, 0, 0, 0, time.UTC)})
-		must(err)
+		noError(t, err)
 		records = append(records, kafka.Record{Key: []byte("b"), Value: message})
 	}
-	must(s.Kafka.Publish(ctx, "cotail.books", records...))
+	noError(t, s.Kafka.Publish(ctx, "cotail.books", records...))
 	if log.Latest("b").Estimate != nil {
 		t.Error("it reads the topic with no book in the config")
 	}

@@ -18,22 +18,31 @@ import (
 	"cotail/stream"
 )
 
-func TestDashboardRecallsWhatWasPublishedBeforeItsStart(t *testing.T) {
-	must := func(err error) {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
+func noError(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
 	}
+}
+
+// embeddedClient returns a client of a broker that lasts as long as the test.
+func embeddedClient(t *testing.T) *stream.Client {
+	t.Helper()
 	broker, err := embedded.Start(embedded.Options{Listen: "127.0.0.1:0"})
-	must(err)
-	defer broker.Close()
+	noError(t, err)
+	t.Cleanup(broker.Close)
 	settings := stream.DefaultConfig()
 	settings.Brokers = []string{broker.Addr()}
 	client, err := stream.NewClient(settings, zap.NewNop())
-	must(err)
-	defer client.Close()
-	must(client.CreateTopics(t.Context()))
+	noError(t, err)
+	t.Cleanup(client.Close)
+	return client
+}
+
+func TestDashboardRecallsWhatWasPublishedBeforeItsStart(t *testing.T) {
+	client := embeddedClient(t)
+	settings := stream.DefaultConfig()
+	noError(t, client.CreateTopics(t.Context()))
 
 	var estimates []kafka.Record
 	for day := range 20 * 365 {
@@ -41,22 +50,22 @@ func TestDashboardRecallsWhatWasPublishedBeforeItsStart(t *testing.T) {
 		estimates = append(estimates, kafka.Record{Key: []byte(r.Pair), Value: r.AppendJSON(nil)})
 	}
 	const alert = `{"id":"1","pair":"a/b","rule":"tdc_jump","state":"firing"}`
-	must(kafka.ClientOf(client).Publish(t.Context(), settings.Topics.Estimates, estimates...))
-	must(kafka.ClientOf(client).Publish(t.Context(), settings.Topics.Alerts, kafka.Record{Key: []byte("a/b"), Value: []byte(alert)}))
+	noError(t, kafka.ClientOf(client).Publish(t.Context(), settings.Topics.Estimates, estimates...))
+	noError(t, kafka.ClientOf(client).Publish(t.Context(), settings.Topics.Alerts, kafka.Record{Key: []byte("a/b"), Value: []byte(alert)}))
 	// The topic no longer has this one, and its partition is no instance's.
-	must(kafka.ClientOf(client).Store(t.Context(), "silence", map[string][]byte{`"a/b""dead_feed"`: []byte(`{"partition":99,"published":true,
+	noError(t, kafka.ClientOf(client).Store(t.Context(), "silence", map[string][]byte{`"a/b""dead_feed"`: []byte(`{"partition":99,"published":true,
 		"alert":{"id":"2","pair":"a/b","rule":"dead_feed","state":"firing","severity":"critical","time":"2020-01-01T00:00:00Z"}}`)}))
 
 	cfg, err := config.Load("", config.Settings{})
-	must(err)
+	noError(t, err)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(err)
+	noError(t, err)
 	ctx, stop := context.WithCancel(t.Context())
 	stopped := make(chan error)
 	go func() {
 		stopped <- New(cfg, client, stream.NewMonitor(client, cfg.Engine), zap.NewNop()).Run(ctx, listener)
 	}()
-	defer func() { stop(); must(<-stopped) }()
+	defer func() { stop(); noError(t, <-stopped) }()
 
 	for _, c := range []struct{ path, want string }{
 		{"/api/pairs", string(estimates[len(estimates)-1].Value)},
@@ -70,10 +79,10 @@ func TestDashboardRecallsWhatWasPublishedBeforeItsStart(t *testing.T) {
 				t.Fatalf("%s lacks %s in %.2000s", c.path, c.want, body)
 			}
 			response, err := http.Get("http://" + listener.Addr().String() + c.path)
-			must(err)
+			noError(t, err)
 			body, err = io.ReadAll(response.Body)
-			must(err)
-			must(response.Body.Close())
+			noError(t, err)
+			noError(t, response.Body.Close())
 		}
 	}
 }
