@@ -118,7 +118,7 @@ func measurePrices(ctx context.Context, w *workspace) ([]row, error) {
 }
 
 // timePriceBacklog times the whole service, from the start of its process to the
-// estimates of the last interval that needs no idle partition.
+// estimates of all but the last few bars.
 func timePriceBacklog(ctx context.Context, r *kafkaCluster, topic string) (took time.Duration, peak float64, err error) {
 	t, err := r.newTrial(ctx, fmt.Sprintf("made%d", r.trials))
 	if err != nil {
@@ -129,7 +129,10 @@ func timePriceBacklog(ctx context.Context, r *kafkaCluster, topic string) (took 
 	if err := t.startMonitor(ctx, "--prices", topic, "--x", symbolName(0), "--every", "1m"); err != nil {
 		return 0, 0, err
 	}
-	if _, err := t.awaitOutput(ctx, (bookSymbols-1)*(backlogBars-2-ticksToFill)); err != nil {
+	// The last bar waits for its partitions to go idle, and a return of zero
+	// delays a pair's first estimate.
+	const lastBars = 5
+	if _, err := t.awaitOutput(ctx, (bookSymbols-1)*(backlogBars-lastBars-ticksToFill)); err != nil {
 		return 0, 0, err
 	}
 	took = time.Since(began)
