@@ -50,7 +50,7 @@ func (j *join) newBook(config *Book, address bookAddress) (*liveBook, error) {
 		joiner: bars.NewJoiner(config.Every), engine: engine,
 		tally: bookTally{Aligner: returns.Aligner{X: config.X}, Meter: health.Meter{}},
 	}
-	b.closer = closer{joiner: b.joiner, every: config.Every}
+	b.decider = closeDecider{joiner: b.joiner, every: config.Every}
 	return b, err
 }
 
@@ -69,7 +69,7 @@ func (b *liveBook) take(ctx context.Context, r *barsRecord) error {
 			return err
 		}
 	}
-	b.closer.noteActivity(time.Now())
+	b.decider.noteActivity(time.Now())
 	for _, interval := range closed {
 		if err := b.step(ctx, interval); err != nil {
 			return err

@@ -32,7 +32,7 @@ type input struct {
 	reports, rejected *kafka.Queue
 
 	counts     health.Counts
-	budget     rejectionBudget
+	budget     rejectionLimiter
 	lost       int64
 	active     bool      // a price of this batch was new
 	lastActive time.Time // or when this instance took the partition
@@ -141,7 +141,7 @@ func (in *input) take(ctx context.Context, r *kafka.Record, now time.Time) error
 	case reason != "":
 		in.reject(r, reason, detail)
 	case matched:
-		in.budget.earn()
+		in.budget.refill()
 	default:
 		in.counts.Unmatched++
 	}

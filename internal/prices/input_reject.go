@@ -15,17 +15,17 @@ const (
 	maxCredit     = 1000 * rejectionCost
 )
 
-// A rejectionBudget keeps a wrong mapping from flooding the rejected topic. It
-// depends on the messages alone, so that a recovery copies the same ones.
-type rejectionBudget struct {
+// A rejectionLimiter is a token bucket that keeps a wrong mapping from flooding the
+// rejected topic. It is filled by good messages and not by time, so that a recovery copies the same ones.
+type rejectionLimiter struct {
 	Earned int64 `json:"earned"` // the credit is startCredit more
 	Denied int64 `json:"denied"`
 }
 
-func (b *rejectionBudget) earn() { b.Earned = min(b.Earned+1, maxCredit-startCredit) }
+func (b *rejectionLimiter) refill() { b.Earned = min(b.Earned+1, maxCredit-startCredit) }
 
-// spend reports whether a message is copied. With no credit, ever fewer are.
-func (b *rejectionBudget) spend() bool {
+// allow reports whether a message is copied. With no credit, ever fewer are.
+func (b *rejectionLimiter) allow() bool {
 	if startCredit+b.Earned >= rejectionCost {
 		b.Earned, b.Denied = b.Earned-rejectionCost, 0
 		return true
@@ -42,7 +42,7 @@ func (in *input) reject(r *kafka.Record, reason, detail string) {
 	}
 	in.counts.Rejected[reason]++
 	in.counts.LastRejection = detail
-	if !in.budget.spend() {
+	if !in.budget.allow() {
 		return
 	}
 	record := rejected.Record{Reason: reason, Detail: detail, Topic: in.Topic, Partition: in.Partition, Offset: r.Offset}

@@ -15,11 +15,11 @@ import (
 
 // inputState is an input as a checkpoint holds it.
 type inputState struct {
-	Fingerprint string          `json:"fingerprint"`
-	Bars        bars.InputState `json:"bars"`
-	Counts      health.Counts   `json:"counts"`
-	Budget      rejectionBudget `json:"budget"`
-	Lost        int64           `json:"lost"`
+	Fingerprint string           `json:"fingerprint"`
+	Bars        bars.InputState  `json:"bars"`
+	Counts      health.Counts    `json:"counts"`
+	Budget      rejectionLimiter `json:"budget"`
+	Lost        int64            `json:"lost"`
 }
 
 // fingerprint changes with the mapping, and with the books that read the topic.

@@ -89,7 +89,7 @@ func (j *join) Restore(ctx context.Context, saved []checkpoint.Saved) (rewind bo
 		}
 		j.books[string(address.key)] = b
 	}
-	return false, j.setAside(ctx, parts)
+	return false, j.keepRemoved(ctx, parts)
 }
 
 // restore takes the book's parts out of a checkpoint, if that has them.
@@ -110,12 +110,12 @@ func (b *liveBook) restore(ctx context.Context, parts map[string]checkpoint.Save
 	delete(parts, b.id()+engineSuffix)
 
 	if saved.Arrived != 0 {
-		engine.Withdraw("") // windUp ended its alerts when it was removed
+		engine.Withdraw("") // retireBook ended its alerts when it was removed
 		changes.Alerts = nil
 	}
 	b.engine, b.tally = engine, state.bookTally
 	b.joiner.Restore(state.Joiner)
-	b.closer.noteActivity(time.Now())
+	b.decider.noteActivity(time.Now())
 	maps.DeleteFunc(b.tally.Aligner.Pairs, func(symbol string, _ returns.Pair) bool { return !b.takes(symbol) })
 	maps.DeleteFunc(b.tally.Meter, func(symbol string, _ *health.Usage) bool { return !b.takes(symbol) })
 	for _, note := range changes.Notes {
@@ -124,13 +124,13 @@ func (b *liveBook) restore(ctx context.Context, parts map[string]checkpoint.Save
 	return b.out.sendAlerts(ctx, changes.Alerts)
 }
 
-// setAside keeps the parts that no book of the config has taken, and winds up those
+// keepRemoved keeps the parts that no book of the config has taken, and retires those
 // books that were running until now.
-func (j *join) setAside(ctx context.Context, parts map[string]checkpoint.Saved) error {
+func (j *join) keepRemoved(ctx context.Context, parts map[string]checkpoint.Saved) error {
 	for _, name := range slices.Sorted(maps.Keys(parts)) {
 		s := parts[name]
 		if s.Arrived == 0 && !strings.HasSuffix(name, engineSuffix) {
-			if err := j.windUp(ctx, s.Snapshot); err != nil {
+			if err := j.retireBook(ctx, s.Snapshot); err != nil {
 				return err
 			}
 			if err := j.pipeline.client.Store(ctx, reachedSpace, map[string][]byte{name: nil}); err != nil {
@@ -143,10 +143,10 @@ func (j *join) setAside(ctx context.Context, parts map[string]checkpoint.Saved) 
 	return nil
 }
 
-// windUp ends the alerts of a removed book, and resets some of the pairs that another
+// retireBook ends the alerts of a removed book, and resets some of the pairs that another
 // now feeds: at another interval, which their windows must not mix with the old, or
 // before they had filled, so that they can take history that is older than their ticks.
-func (j *join) windUp(ctx context.Context, snapshot []byte) error {
+func (j *join) retireBook(ctx context.Context, snapshot []byte) error {
 	var old bookState
 	if err := decodeState(snapshot, &old); err != nil {
 		return err

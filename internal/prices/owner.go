@@ -22,7 +22,7 @@ const (
 // owner is the part of a liveBook that depends on the clock or on this instance.
 // It affects the book's output only through records in the bars topic.
 type owner struct {
-	closer     closer
+	decider    closeDecider
 	awaitUntil time.Time // its last record has yet to be read back
 	nextSetup  time.Time
 
@@ -43,7 +43,7 @@ func (b *liveBook) decide(ctx context.Context) error {
 	}
 	var record barsRecord
 	if now.After(b.nextSetup) {
-		b.closer.Timing = b.longestTiming(topics)
+		b.decider.Timing = b.longestTiming(topics)
 		var err error
 		if record.Setup, err = b.newSetup(ctx, topics); err != nil {
 			return err
@@ -51,9 +51,9 @@ func (b *liveBook) decide(ctx context.Context) error {
 		b.nextSetup = now.Add(checkSetupEvery)
 	}
 	if record.Setup == nil {
-		record.Close = b.closer.decide(ctx, now, b.askEnds)
+		record.Close = b.decider.decide(ctx, now, b.askEnds)
 	}
-	if b.closer.isHistory(record.Close, now) {
+	if b.decider.isHistory(record.Close, now) {
 		// Part of the history may be on a partition too new to have been seen.
 		topics, err := b.pipeline.findTopics(ctx)
 		if err != nil || !b.joiner.HasInputs(topics.inputNames(b.Book)) {
@@ -99,7 +99,7 @@ func (b *liveBook) newSetup(ctx context.Context, topics *sourceTopics) (*setup, 
 	return s, nil
 }
 
-// askEnds is the closer's endsFunc.
+// askEnds is the closeDecider's endsFunc.
 func (b *liveBook) askEnds(ctx context.Context, inputs []string) (map[string]int64, error) {
 	topics := b.pipeline.topics.Load()
 	if topics == nil {
@@ -153,7 +153,7 @@ func (b *liveBook) status(now time.Time) *health.Book {
 	s := &health.Book{
 		Name: b.Name, X: b.X, Every: b.Every,
 		Intervals: t.Intervals, Rows: t.Rows, Members: len(t.Aligner.Pairs), RefusedBars: t.RefusedBars,
-		OpenIntervals: b.joiner.OpenIntervals(), Hold: b.closer.hold(now), Symbols: t.Meter.Read(b.X),
+		OpenIntervals: b.joiner.OpenIntervals(), Hold: b.decider.hold(now), Symbols: t.Meter.Read(b.X),
 	}
 	e := b.engine.Latest()
 	s.Filled, s.Window, s.Firing, s.Unpriced = e.Filled, e.N, len(e.Firing), e.Unpriced

@@ -167,13 +167,13 @@ func TestAPartitionFarAheadPausesUntilTheOthersFollow(t *testing.T) {
 
 func TestTheRejectionBudgetCopiesAllOfAFewAndFewOfAll(t *testing.T) {
 	for goodBetween, want := range map[int]int{0: 50 + 14, 2: 10_000} {
-		var budget rejectionBudget
+		var budget rejectionLimiter
 		copied := 0
 		for range 10_000 {
 			for range goodBetween {
-				budget.earn()
+				budget.refill()
 			}
-			if budget.spend() {
+			if budget.allow() {
 				copied++
 			}
 		}

@@ -2,6 +2,7 @@ package service
 
 import (
 	"crypto/tls"
+	"fmt"
 
 	"cotail/internal/config"
 	"cotail/internal/notify"
@@ -25,8 +26,12 @@ func Channels(cfg *config.Config) ([]notify.Channel, error) {
 	}
 	var channels []notify.Channel
 	for _, s := range settings {
+		send := newSender(s, links)
+		if send == nil {
+			return nil, fmt.Errorf("the channel %q has the type %q, for which there is no sender", s.Name, s.Type)
+		}
 		channels = append(channels, notify.Channel{
-			Name: s.Name, Type: s.Type, Sender: newSender(s, links), Wants: s.Wants,
+			Name: s.Name, Type: s.Type, Sender: send, Wants: s.Wants,
 			BooksOf: cfg.BooksOf, MinDuration: s.MinDuration,
 			Timeout: s.Timeout, DigestEvery: s.DigestEvery, ResendEvery: s.ResendEvery, GroupWindow: s.GroupWindow,
 		})
@@ -34,6 +39,7 @@ func Channels(cfg *config.Config) ([]notify.Channel, error) {
 	return channels, nil
 }
 
+// newSender returns nil for a type that it does not know.
 func newSender(s config.ChannelSettings, links sender.Links) notify.Sender {
 	trust := &tls.Config{RootCAs: s.Roots, MinVersion: tls.VersionTLS12}
 	if s.Type == "email" {
@@ -64,7 +70,8 @@ func newSender(s config.ChannelSettings, links sender.Links) notify.Sender {
 		return sender.PagerDuty{Endpoint: endpoint, Links: links, RoutingKey: s.Endpoint.RoutingKey}
 	case "alertmanager":
 		return sender.Alertmanager{Endpoint: endpoint, Links: links, Labels: s.Endpoint.Labels, Lifetime: resendsMissed * s.ResendEvery}
-	default:
+	case "webhook":
 		return sender.Webhook{Endpoint: endpoint, Links: links, SigningKey: s.Endpoint.SigningKey}
 	}
+	return nil
 }

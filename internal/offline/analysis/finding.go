@@ -38,7 +38,7 @@ func (r Result) Finding() string {
 		kind = humanize.Move(window.Lower)
 	}
 	oneIn := strings.TrimSuffix(humanize.Figure(1/r.P, 2), ".0")
-	return s + fmt.Sprintf("; beyond a %s of %s in %s (1 tick in %s), expect a %s of %s in %s.",
+	return s + fmt.Sprintf("; beyond a %s of %s in %s (1 tick in %s), expect a %s of %s in %s, both as log returns.",
 		humanize.Move(tails.X), humanize.Percent(r.VaRX), x, oneIn, kind, humanize.Percent(math.Abs(r.MES)), y)
 }
 

@@ -129,6 +129,7 @@ func (d *demo) introduceHistory() {
 	fmt.Fprintf(d.Out, `For each pair X/Y the monitor estimates the tail dependence (TDC): when X has an extreme
 loss, how likely is Y to have one too? It raises an alert when that jumps. VaR is the
 loss that X rarely exceeds, and Y's shortfall is what Y is expected to lose when it does.
+The tables give both as log returns.
 
 Playing %s of %s from your files, %s a second.
 `, humanize.Counted(feed.Count(d.Pairs), "tick"), humanize.Counted(len(d.Pairs), "pair"), humanize.Figure(d.historyRate(), 3))

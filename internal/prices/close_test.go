@@ -13,18 +13,18 @@ import (
 
 var noon = time.Date(2026, 3, 2, 12, 0, 0, 0, time.UTC)
 
-// closerCase is a closer of one-minute bars, whose input "busy" has just passed
+// deciderCase is a closeDecider of one-minute bars, whose input "busy" has just passed
 // the minute from noon, and whose input "quiet" is idle at offset 7.
-type closerCase struct {
-	closer
+type deciderCase struct {
+	closeDecider
 	quietEnd int64
 	asked    int
 	outage   error
 }
 
-func newCloserCase() *closerCase {
-	c := &closerCase{quietEnd: 7}
-	c.closer = closer{Timing: Timing{Grace: 2 * time.Second, IdleAfter: 10 * time.Second}, joiner: bars.NewJoiner(time.Minute), every: time.Minute}
+func newDeciderCase() *deciderCase {
+	c := &deciderCase{quietEnd: 7}
+	c.closeDecider = closeDecider{Timing: Timing{Grace: 2 * time.Second, IdleAfter: 10 * time.Second}, joiner: bars.NewJoiner(time.Minute), every: time.Minute}
 	c.joiner.SetInputs([]string{"busy", "quiet"})
 	c.take(quietAt(7), noon)
 	c.take(busyPassed(), noon)
@@ -40,12 +40,12 @@ func busyPassed() bars.Report {
 	return bars.Report{Input: "busy", Final: []returns.Bar{bar}, Progress: noon.Add(time.Minute).UnixNano(), Revision: 1}
 }
 
-func (c *closerCase) take(r bars.Report, now time.Time) {
+func (c *deciderCase) take(r bars.Report, now time.Time) {
 	c.joiner.Take(&r, nil)
 	c.noteActivity(now)
 }
 
-func (c *closerCase) closesAt(now time.Time) bool {
+func (c *deciderCase) closesAt(now time.Time) bool {
 	return c.decide(context.Background(), now, func(context.Context, []string) (map[string]int64, error) {
 		c.asked++
 		return map[string]int64{"quiet": c.quietEnd}, c.outage
@@ -55,7 +55,7 @@ func (c *closerCase) closesAt(now time.Time) bool {
 var justAfter = noon.Add(62 * time.Second)
 
 func TestALiveIntervalClosesAtOnceWithoutAnIdlePartition(t *testing.T) {
-	c := newCloserCase()
+	c := newDeciderCase()
 	c.outage = errors.New("no leader")
 	if c.closesAt(justAfter) {
 		t.Error("it closed though Kafka could not say where the partition ends")
@@ -67,7 +67,7 @@ func TestALiveIntervalClosesAtOnceWithoutAnIdlePartition(t *testing.T) {
 }
 
 func TestAPartitionWithUnreadRecordsIsNotIdle(t *testing.T) {
-	c := newCloserCase()
+	c := newDeciderCase()
 	c.quietEnd = 9
 	if c.closesAt(justAfter) {
 		t.Fatal("it closed with two records unread")
@@ -88,7 +88,7 @@ func TestAPartitionWithUnreadRecordsIsNotIdle(t *testing.T) {
 }
 
 func TestAPartitionThatWakesVoidsTheProposal(t *testing.T) {
-	c := newCloserCase()
+	c := newDeciderCase()
 	c.quietEnd = 8
 	c.closesAt(justAfter)
 	c.take(bars.Report{Input: "quiet", Progress: noon.UnixNano(), Revision: 1}, justAfter)
@@ -99,12 +99,12 @@ func TestAPartitionThatWakesVoidsTheProposal(t *testing.T) {
 
 func TestHistoryWaitsForTheProducersOtherPartitions(t *testing.T) {
 	later := noon.Add(24 * time.Hour)
-	c := newCloserCase()
+	c := newDeciderCase()
 	if c.closesAt(later) || !c.closesAt(later.Add(historyDelay)) {
 		t.Error("an old interval did not wait for just historyDelay")
 	}
 
-	c = newCloserCase()
+	c = newDeciderCase()
 	c.take(bars.Report{Input: "busy", Progress: bars.Never, Revision: 1, Idle: &bars.Idle{}}, later)
 	c.take(busyPassed(), later)
 	if c.closesAt(later) || c.closesAt(later.Add(9*time.Second)) || !c.closesAt(later.Add(c.IdleAfter)) {
@@ -113,7 +113,7 @@ func TestHistoryWaitsForTheProducersOtherPartitions(t *testing.T) {
 }
 
 func TestAFeedThatOnlyLagsTheClockIsNeverOverdue(t *testing.T) {
-	c := newCloserCase()
+	c := newDeciderCase()
 	c.joiner.SetInputs([]string{"busy"})
 	open := returns.Bar{Symbol: "X", Time: noon.Add(time.Minute).UnixNano(), Price: 1}
 	c.take(bars.Report{Input: "busy", Final: []returns.Bar{open}, Progress: open.Time, Revision: 2}, noon)

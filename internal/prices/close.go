@@ -23,10 +23,10 @@ const (
 // An endsFunc returns where the committed records of some inputs end.
 type endsFunc func(ctx context.Context, inputs []string) (map[string]int64, error)
 
-// A closer decides when a book stops waiting for its idle inputs. An input's word
-// that it is idle may be out of date, as when its owner has died. So the closer
+// A closeDecider decides when a book stops waiting for its idle inputs. An input's word
+// that it is idle may be out of date, as when its owner has died. So the closeDecider
 // asks Kafka where the partition ends, and waits for the input to have read that far.
-type closer struct {
+type closeDecider struct {
 	Timing
 	joiner *bars.Joiner
 	every  time.Duration
@@ -43,7 +43,7 @@ type closer struct {
 }
 
 // noteActivity is called after each report.
-func (c *closer) noteActivity(now time.Time) {
+func (c *closeDecider) noteActivity(now time.Time) {
 	asleep := c.joiner.AllIdle()
 	if c.asleep && !asleep {
 		c.woke = now
@@ -52,7 +52,7 @@ func (c *closer) noteActivity(now time.Time) {
 }
 
 // decide returns a decision to record, or nil if there is none yet.
-func (c *closer) decide(ctx context.Context, now time.Time, askEnds endsFunc) *bars.Close {
+func (c *closeDecider) decide(ctx context.Context, now time.Time, askEnds endsFunc) *bars.Close {
 	if c.proposal == nil || !c.joiner.Holds(c.proposal) || now.After(c.notBefore.Add(proposalLasts)) {
 		c.propose(now)
 	}
@@ -74,7 +74,7 @@ func (c *closer) decide(ctx context.Context, now time.Time, askEnds endsFunc) *b
 	return decision
 }
 
-func (c *closer) propose(now time.Time) {
+func (c *closeDecider) propose(now time.Time) {
 	c.proposal, c.ends, c.notBefore = c.joiner.Propose(now.Add(-c.Grace).UnixNano()), nil, now
 	if !c.isHistory(c.proposal, now) {
 		return
@@ -88,18 +88,18 @@ func (c *closer) propose(now time.Time) {
 }
 
 // isHistory reports whether there is a decision, and live prices would have led to it earlier.
-func (c *closer) isHistory(decision *bars.Close, now time.Time) bool {
+func (c *closeDecider) isHistory(decision *bars.Close, now time.Time) bool {
 	return decision != nil && decision.Until < now.Add(-c.Grace-c.IdleAfter).UnixNano()
 }
 
 // isBehind reports whether an idle input has yet to read what Kafka had for it.
-func (c *closer) isBehind(in bars.InputStatus) bool {
+func (c *closeDecider) isBehind(in bars.InputStatus) bool {
 	end, asked := c.ends[in.Name]
 	return asked && in.Idle != nil && in.Idle.Offset < end
 }
 
 // hold says which inputs keep the oldest interval open, if it is time that it closed.
-func (c *closer) hold(now time.Time) *health.Hold {
+func (c *closeDecider) hold(now time.Time) *health.Hold {
 	oldest, found := c.joiner.OldestOpen()
 	if !found {
 		return nil
