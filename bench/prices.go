@@ -91,7 +91,7 @@ func measurePrices(ctx context.Context, w *workspace) ([]row, error) {
 	}
 
 	var rates, loopRates, parallelRates, peaks []float64
-	for range rounds {
+	for round := range rounds + 1 {
 		loopTook, loopErr := decodeLoop(ctx, r.kafka.Addr(), "long", 1)
 		parallelTook, parallelErr := decodeLoop(ctx, r.kafka.Addr(), "long", partitions)
 		took, peak, err := timePriceBacklog(ctx, r, "long")
@@ -99,6 +99,9 @@ func measurePrices(ctx context.Context, w *workspace) ([]row, error) {
 			return nil, err
 		}
 		fmt.Fprintf(os.Stderr, "prices: cotail %v, the loop %v, in parallel %v\n", took, loopTook, parallelTook)
+		if round == 0 {
+			continue // it warms the broker's compiler
+		}
 		rates, peaks = append(rates, backlogPrices/took.Seconds()), append(peaks, peak)
 		loopRates = append(loopRates, backlogPrices/loopTook.Seconds())
 		parallelRates = append(parallelRates, backlogPrices/parallelTook.Seconds())
