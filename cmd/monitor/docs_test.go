@@ -130,18 +130,18 @@ func (s *docShell) run(command string) string {
 	return string(out)
 }
 
-// start runs a server until the test ends, and waits until it logs its address.
+// start runs a server until the test ends, and waits until it is ready.
 func (s *docShell) start(command string) {
 	p, err := testbed.Start(s.command(context.Background(), "exec "+command), filepath.Join(s.t.TempDir(), "log"))
 	if err != nil {
 		s.t.Fatal(err)
 	}
 	s.t.Cleanup(p.Kill)
-	listens := s.dashboard
+	isUp := func() bool { return s.command(s.t.Context(), "monitor health "+s.dashboard).Run() == nil }
 	if strings.HasPrefix(command, "monitor broker") {
-		listens = s.broker
+		isUp = func() bool { return strings.Contains(p.Log(), s.broker) }
 	}
-	for deadline := time.Now().Add(time.Minute); !strings.Contains(p.Log(), listens); time.Sleep(10 * time.Millisecond) {
+	for deadline := time.Now().Add(time.Minute); !isUp(); time.Sleep(50 * time.Millisecond) {
 		if p.Exited() != nil || time.Now().After(deadline) {
 			s.t.Fatalf("%s did not start:\n%s", command, p.Log())
 		}
