@@ -24,20 +24,26 @@ func TestFollowResumesAtItsCursor(t *testing.T) {
 		}
 	}
 	var cursor stream.Cursor
-	expect := func(want ...string) {
+	next := func(n int) (got []string) {
 		t.Helper()
-		var got []string
 		err := w.client.Follow(t.Context(), topic, cursor, func(records []stream.Record) error {
 			for _, r := range records {
 				cursor.Advance(r)
-				if got = append(got, string(r.Value)); len(got) == len(want) {
+				if got = append(got, string(r.Value)); len(got) == n {
 					return errEnough
 				}
 			}
 			return nil
 		})
-		if !errors.Is(err, errEnough) || !slices.Equal(got, want) {
-			t.Fatalf("got %q and %v, want %q", got, err, want)
+		if !errors.Is(err, errEnough) {
+			t.Fatalf("got %q and %v", got, err)
+		}
+		return got
+	}
+	expect := func(want ...string) {
+		t.Helper()
+		if got := next(len(want)); !slices.Equal(got, want) {
+			t.Fatalf("got %q, want %q", got, want)
 		}
 	}
 
@@ -52,8 +58,11 @@ func TestFollowResumesAtItsCursor(t *testing.T) {
 	w.must(w.broker.DeleteTopic(topic))
 	w.must(w.broker.CreateTopic(topic, 3, nil))
 	publish("e", "f", "g", "h", "i")
-	expect("e", "f")
-	expect("g")
+	// The first may be placed before the client learns that there are more partitions.
+	got := slices.Sorted(slices.Values(append(next(2), next(3)...)))
+	if !slices.Equal(got, []string{"e", "f", "g", "h", "i"}) {
+		t.Fatalf("the new topic gave %q", got)
+	}
 }
 
 func TestStoreSurvivesCompaction(t *testing.T) {
