@@ -129,10 +129,14 @@ func describeConnections(cfg *config.Config, kafka stream.Config) (config.Sectio
 		access += "; the write password allows muting"
 	}
 	t := kafka.Topics
+	topics := []string{t.Ticks, t.Estimates, t.Alerts, t.Rejected, t.State}
+	if len(cfg.Books) > 0 {
+		topics = cfg.Kafka.Topics.Names()
+	}
 	section := config.Section{Title: "Service", Rows: [][]string{
 		{"brokers", brokers},
 		{"group", humanize.Name(kafka.Group)},
-		{"topics", strings.Join([]string{t.Ticks, t.Estimates, t.Alerts, t.Rejected, t.State}, ", ")},
+		{"topics", strings.Join(topics, ", ")},
 		{"dashboard", dashboard.Listen + ", " + access},
 		{"links", cmp.Or(dashboard.PublicURL, "none in messages; http.public_url would add them")},
 	}}
