@@ -71,6 +71,7 @@ func run(ctx context.Context, args []string) error {
 	fmt.Printf("%s, %s/%s, %d cores\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	fmt.Println("| Measure | cotail | Peer | Result | Target | Met |\n|---|---|---|---|---|---|")
 	for _, m := range chosen {
+		resetPeak()
 		rows, err := m.run(ctx, w)
 		if err != nil {
 			return fmt.Errorf("%s: %w", m.name, err)

@@ -128,6 +128,7 @@ func timePriceBacklog(ctx context.Context, r *kafkaCluster, topic string) (took 
 		return 0, 0, err
 	}
 	defer t.end()
+	resetPeak()
 	began := time.Now()
 	if err := t.startMonitor(ctx, "--prices", topic, "--x", symbolName(0), "--every", "1m"); err != nil {
 		return 0, 0, err
