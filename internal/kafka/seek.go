@@ -7,6 +7,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
 // seek checks the reader's place against the log, and moves it if the log no
@@ -40,12 +41,36 @@ func (r *Reader) seek(ctx context.Context) error {
 	case r.Offset < start:
 		r.reset(Expired, start, start-r.Offset)
 	case r.Offset > mark.written && r.LeaderEpoch == LeaderEpoch{}:
-		// With an epoch, kgo finds where the log diverged.
 		r.reset(Truncated, start, r.Offset-mark.written)
+	default:
+		if end, known := r.epochEnd(ctx, topic); known && end < r.Offset {
+			return r.handleDivergence(ctx, end)
+		}
 	}
 	r.End, r.Written = mark.committed, mark.written
 	r.noteEnd(&mark)
 	return nil
+}
+
+// epochEnd returns where the reader's leader epoch ends in the log, if the leader
+// says. kgo asks too when it starts to fetch, but now and then fetches regardless.
+func (r *Reader) epochEnd(ctx context.Context, topic Topic) (end int64, known bool) {
+	leader, err := topic.leader(r.Partition)
+	if err != nil || r.LeaderEpoch == (LeaderEpoch{}) {
+		return 0, false
+	}
+	partition := kmsg.NewOffsetForLeaderEpochRequestTopicPartition()
+	partition.Partition, partition.LeaderEpoch = int32(r.Partition), r.LeaderEpoch.number()
+	req := kmsg.NewPtrOffsetForLeaderEpochRequest()
+	req.ReplicaID = -1
+	req.Topics = []kmsg.OffsetForLeaderEpochRequestTopic{{Topic: r.Topic}}
+	req.Topics[0].Partitions = append(req.Topics[0].Partitions, partition)
+	resp, err := ask[*kmsg.OffsetForLeaderEpochResponse](ctx, r.Client, leader, req)
+	if err != nil || len(resp.Topics) != 1 || len(resp.Topics[0].Partitions) != 1 {
+		return 0, false
+	}
+	answer := resp.Topics[0].Partitions[0]
+	return answer.EndOffset, answer.ErrorCode == 0 && answer.EndOffset >= 0
 }
 
 // lookUp asks again if the topic seems to be another, lest an old answer be taken
@@ -76,7 +101,7 @@ func (r *Reader) report(reset OffsetReset) {
 func (r *Reader) handleFetchError(ctx context.Context, err error) error {
 	r.Close()
 	if loss, ok := errors.AsType[*kgo.ErrDataLoss](err); ok {
-		return r.handleDivergence(ctx, loss)
+		return r.handleDivergence(ctx, loss.ResetTo)
 	}
 	if errors.Is(err, kerr.OffsetOutOfRange) {
 		r.LeaderEpoch = LeaderEpoch{} // kgo has learnt nothing from it
@@ -86,15 +111,15 @@ func (r *Reader) handleFetchError(ctx context.Context, err error) error {
 	return err
 }
 
-func (r *Reader) handleDivergence(ctx context.Context, loss *kgo.ErrDataLoss) error {
+func (r *Reader) handleDivergence(ctx context.Context, at int64) error {
 	// Epochs are compared by the topic's name, so a recreated one also differs.
 	r.Client.metadata.invalidate()
 	topic, err := r.Client.lookUp(ctx, r.Topic)
 	if err != nil {
 		return err
 	}
-	if topic.ID == r.TopicID && loss.ResetTo < r.Offset {
-		r.reset(Diverged, loss.ResetTo, r.Offset-loss.ResetTo)
+	if topic.ID == r.TopicID && at < r.Offset {
+		r.reset(Diverged, at, r.Offset-at)
 	}
 	return r.seek(ctx)
 }
